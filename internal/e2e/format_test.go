@@ -2,15 +2,12 @@ package e2e
 
 import (
 	"encoding/json"
-	"net/http"
-	"net/http/httptest"
 	"os"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/budget"
-	"github.com/phone-otp/phone-otp/internal/local"
 	"github.com/phone-otp/phone-otp/internal/rig"
 )
 
@@ -27,13 +24,10 @@ func restore(t *testing.T, oldNew ...string) (*rig.Rig, dump) {
 	var d dump
 	equal(t, "decoding", json.Unmarshal(must(os.ReadFile("testdata/format1.json")), &d), nil)
 	r := rig.New(t)
-	for _, item := range d.Items {
-		body := `{"TableName":"` + local.Table + `","Item":` + strings.NewReplacer(oldNew...).Replace(string(item)) + `}`
-		put, reply := httptest.NewRequest(http.MethodPost, "/", strings.NewReader(body)), httptest.NewRecorder()
-		put.Header.Set("X-Amz-Target", "DynamoDB_20120810.PutItem")
-		r.Cloud.ServeHTTP(reply, put)
-		equal(t, "restoring", reply.Code, 200)
+	for i, item := range d.Items {
+		d.Items[i] = json.RawMessage(strings.NewReplacer(oldNew...).Replace(string(item)))
 	}
+	equal(t, "restoring", rig.Restore(r.Cloud, d.Items), nil)
 	r.Advance(2 * time.Minute)
 	return r, d
 }

@@ -3,6 +3,8 @@ package main
 import (
 	"fmt"
 	"time"
+
+	"github.com/phone-otp/phone-otp/internal/test/process"
 )
 
 // List prices in us-east-1, in dollars.
@@ -23,7 +25,7 @@ const (
 )
 
 // reportBill prices a verification as the browser module makes it, from measured calls, times and log bytes.
-func reportBill(w *world, warm map[string]*process) {
+func reportBill(w *world, warm map[string]*process.Function) {
 	const rounds = 50
 	// The sizes are the template's.
 	steps := []struct {
@@ -32,7 +34,7 @@ func reportBill(w *world, warm map[string]*process) {
 	}{{"send", 1769.0 / 1024}, {"challenge", 0.5}, {"verify", 1769.0 / 1024}, {"consume", 0.5}}
 	logged := func() (n int64) {
 		for _, step := range steps {
-			n += warm["ours/"+step.name].logBytes.Load()
+			n += warm["ours/"+step.name].LogBytes.Load()
 		}
 		return n
 	}

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/phone-otp/phone-otp/internal/rig"
+	"github.com/phone-otp/phone-otp/internal/test/process"
 )
 
 // footprint is the table's size and what one more verification costs in it.
@@ -20,7 +21,7 @@ type footprint struct {
 }
 
 // snapshot makes 30 verifications and takes the median, since a few also reload a cache or settle a ledger.
-func snapshot(w *world, warm map[string]*process) footprint {
+func snapshot(w *world, warm map[string]*process.Function) footprint {
 	var usages []usage
 	for range 30 {
 		u := w.newUser()
@@ -40,7 +41,7 @@ func snapshot(w *world, warm map[string]*process) footprint {
 	return f
 }
 
-func reportGrowth(w *world, warm map[string]*process, small footprint) {
+func reportGrowth(w *world, warm map[string]*process.Function, small footprint) {
 	large := snapshot(w, warm)
 
 	u := w.newUser()
@@ -50,7 +51,7 @@ func reportGrowth(w *world, warm map[string]*process, small footprint) {
 		if hit >= 60 {
 			status = http.StatusTooManyRequests
 		}
-		warm["ours/challenge"].invoke(u.event(), status)
+		invoke(warm["ours/challenge"], u.event(), status)
 	}
 	hammered := snapshot(w, warm)
 

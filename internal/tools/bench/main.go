@@ -9,6 +9,8 @@ import (
 	"runtime"
 	"slices"
 	"time"
+
+	"github.com/phone-otp/phone-otp/internal/test/process"
 )
 
 const (
@@ -48,7 +50,7 @@ func millis(samples []time.Duration, percentile int) float64 {
 func main() {
 	w := newWorld()
 	defer w.close()
-	warm := map[string]*process{}
+	warm := map[string]*process.Function{}
 	for _, name := range []string{"send", "verify", "resend", "challenge", "consume"} {
 		warm["ours/"+name] = w.function("ours", name)
 	}
@@ -57,7 +59,7 @@ func main() {
 	}
 	defer func() {
 		for _, p := range warm {
-			p.stop()
+			p.Stop()
 		}
 	}()
 	fmt.Printf("%s/%s, %d cores, %s; %d warm and %d cold rounds\n",
@@ -81,14 +83,14 @@ func main() {
 	reportBill(w, warm)
 	fmt.Print("\n| Function | Peak MB |\n|---|--:|\n")
 	for _, name := range slices.Sorted(maps.Keys(warm)) {
-		fmt.Printf("| %s | %.1f |\n", name, warm[name].peakMB())
+		fmt.Printf("| %s | %.1f |\n", name, warm[name].PeakMB())
 	}
 }
 
 // measure alternates the two sides, so that whatever else the machine does falls on both.
-func measure(w *world, warm map[string]*process) (took timings, trips map[string][]int) {
+func measure(w *world, warm map[string]*process.Function) (took timings, trips map[string][]int) {
 	took, trips = timings{}, map[string][]int{}
-	round := func(state, side string, send, verify *process) {
+	round := func(state, side string, send, verify *process.Function) {
 		u := w.newUser()
 		took.add(state+" send", side, w.send(send, u))
 		w.drain()
@@ -110,8 +112,8 @@ func measure(w *world, warm map[string]*process) (took timings, trips map[string
 		for _, side := range sides {
 			send, verify := w.function(side, "send"), w.function(side, "verify")
 			round("Cold", side, send, verify)
-			send.stop()
-			verify.stop()
+			send.Stop()
+			verify.Stop()
 		}
 	}
 	return took, trips

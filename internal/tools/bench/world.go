@@ -17,6 +17,7 @@ import (
 	"github.com/aws/aws-lambda-go/events"
 
 	"github.com/phone-otp/phone-otp/internal/local"
+	"github.com/phone-otp/phone-otp/internal/test/process"
 )
 
 const storeDelay = 5 * time.Millisecond
@@ -91,11 +92,20 @@ func (w *world) drain() (u usage) {
 }
 
 // function is a new instance on the default settings.
-func (w *world) function(side, name string) *process {
-	return newProcess(filepath.Join(w.dir, side, name), []string{
-		"OTP_TABLE=" + local.Table, "OTP_CODE_KEY=" + local.CodeKey, "AWS_ENDPOINT_URL=" + w.server.URL, "AWS_EC2_METADATA_DISABLED=true",
-		"AWS_REGION=" + local.Region, "AWS_ACCESS_KEY_ID=" + local.AccessKey, "AWS_SECRET_ACCESS_KEY=" + local.SecretKey,
-	})
+func (w *world) function(side, name string) *process.Function {
+	return process.New(filepath.Join(w.dir, side, name), w.server.URL)
+}
+
+// invoke times one request up to its reply, and panics unless that has the status.
+func invoke(p *process.Function, event events.APIGatewayProxyRequest, status int) (challengeID string, took time.Duration) {
+	start := time.Now()
+	reply := must(p.Invoke(event))
+	took = time.Since(start)
+	var body struct{ Data struct{ ChallengeID string } }
+	if json.Unmarshal([]byte(reply.Body), &body) != nil || reply.StatusCode != status {
+		panic(fmt.Sprintf("got %d %s, want status %d", reply.StatusCode, reply.Body, status))
+	}
+	return body.Data.ChallengeID, took
 }
 
 // A user has a phone, in one of ten prefixes, and an address that nobody else has.
@@ -115,13 +125,13 @@ func (u *user) event() (e events.APIGatewayProxyRequest) {
 	return e
 }
 
-func (w *world) send(p *process, u *user) (took time.Duration) {
-	u.challengeID, took = p.invoke(u.event(), http.StatusOK)
+func (w *world) send(p *process.Function, u *user) (took time.Duration) {
+	u.challengeID, took = invoke(p, u.event(), http.StatusOK)
 	u.code = w.code.Load().(string)
 	return took
 }
 
-func (u *user) call(p *process) time.Duration {
-	_, took := p.invoke(u.event(), http.StatusOK)
+func (u *user) call(p *process.Function) time.Duration {
+	_, took := invoke(p, u.event(), http.StatusOK)
 	return took
 }
