@@ -22,22 +22,22 @@ lint: ## Run go vet and golangci-lint
 
 package: ## Write the five Lambda zips, otpctl and the browser module to dist/
 	$(LAMBDA) -o dist/bin/ ./functions/...
-	go run ./internal/tools/pack dist $(addprefix dist/bin/,$(FUNCTIONS))
+	go run ./internal/release/pack dist $(addprefix dist/bin/,$(FUNCTIONS))
 	rm -r dist/bin
 	CGO_ENABLED=0 go build $(RELEASE) -o dist/otpctl ./cmd/otpctl
-	cp internal/web/phone-otp.js dist/
+	cp internal/local/web/phone-otp.js dist/
 
 simulate: ## Replay synthetic traffic and attacks through the pumping guard
-	go run ./internal/guard/simulate
+	go run ./internal/test/simulate
 
 bench: ## Time the built functions against a textbook Lambda
-	go run ./internal/tools/bench
+	go run ./internal/test/bench
 
 load: ## Run 20,000 verifications with faults, and reconcile them
-	go run ./internal/tools/load
+	go run ./internal/test/load
 
 model: ## Check a million random operations against the sequential model
-	go test ./internal/e2e -v -timeout 0 -run TestRandomHistories -operations 1000000
+	go test ./internal/test/e2e -v -timeout 0 -run TestRandomHistories -operations 1000000
 
 fuzz: ## Fuzz every parser for 20 seconds each
 	@git grep -E '^func Fuzz' -- '*_test.go' | sed -E 's|(.*)/[^/]*:func (Fuzz[A-Za-z]*).*|\1 \2|' | \

@@ -10,14 +10,14 @@ import (
 
 	"github.com/aws/aws-sdk-go-v2/aws"
 
+	"github.com/phone-otp/phone-otp/internal/auth/secret"
 	"github.com/phone-otp/phone-otp/internal/local"
+	"github.com/phone-otp/phone-otp/internal/operator/support"
 	"github.com/phone-otp/phone-otp/internal/phone"
 	"github.com/phone-otp/phone-otp/internal/phone/plan"
-	"github.com/phone-otp/phone-otp/internal/secret"
 	"github.com/phone-otp/phone-otp/internal/settings"
 	"github.com/phone-otp/phone-otp/internal/store"
 	"github.com/phone-otp/phone-otp/internal/store/dynamo"
-	"github.com/phone-otp/phone-otp/internal/support"
 )
 
 // deployment is an opened target.

@@ -7,7 +7,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/phone-otp/phone-otp/internal/doctor"
+	"github.com/phone-otp/phone-otp/internal/operator/doctor"
 )
 
 type doctorCmd struct {

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/phone-otp/phone-otp/internal/doctor"
+	"github.com/phone-otp/phone-otp/internal/operator/doctor"
 	"github.com/phone-otp/phone-otp/internal/settings"
 )
 

@@ -5,8 +5,8 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/phone-otp/phone-otp/internal/operator/support"
 	"github.com/phone-otp/phone-otp/internal/phone"
-	"github.com/phone-otp/phone-otp/internal/support"
 )
 
 type forgetCmd struct {

@@ -4,12 +4,12 @@ import (
 	"maps"
 	"testing"
 
-	"github.com/phone-otp/phone-otp/internal/guard"
-	"github.com/phone-otp/phone-otp/internal/keyring"
+	"github.com/phone-otp/phone-otp/internal/admission/guard"
+	"github.com/phone-otp/phone-otp/internal/auth/keyring"
+	"github.com/phone-otp/phone-otp/internal/auth/secret"
 	"github.com/phone-otp/phone-otp/internal/local"
+	"github.com/phone-otp/phone-otp/internal/operator/support"
 	"github.com/phone-otp/phone-otp/internal/otp"
-	"github.com/phone-otp/phone-otp/internal/secret"
-	"github.com/phone-otp/phone-otp/internal/support"
 )
 
 // personal holds the items that are about one phone each.

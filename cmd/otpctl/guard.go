@@ -8,7 +8,7 @@ import (
 
 	"github.com/nyaruka/phonenumbers"
 
-	"github.com/phone-otp/phone-otp/internal/guard"
+	"github.com/phone-otp/phone-otp/internal/admission/guard"
 )
 
 type guardCmd struct {

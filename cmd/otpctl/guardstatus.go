@@ -7,8 +7,8 @@ import (
 	"slices"
 	"time"
 
-	"github.com/phone-otp/phone-otp/internal/budget"
-	"github.com/phone-otp/phone-otp/internal/guard"
+	"github.com/phone-otp/phone-otp/internal/admission/budget"
+	"github.com/phone-otp/phone-otp/internal/admission/guard"
 	"github.com/phone-otp/phone-otp/internal/settings"
 )
 

@@ -10,9 +10,9 @@ import (
 	"github.com/aws/aws-sdk-go-v2/service/sns"
 	"github.com/google/uuid"
 
-	"github.com/phone-otp/phone-otp/internal/doctor"
+	"github.com/phone-otp/phone-otp/internal/operator/doctor"
+	"github.com/phone-otp/phone-otp/internal/operator/support"
 	"github.com/phone-otp/phone-otp/internal/otp"
-	"github.com/phone-otp/phone-otp/internal/support"
 )
 
 type inspectCmd struct {

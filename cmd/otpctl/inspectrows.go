@@ -9,15 +9,15 @@ import (
 	"strings"
 	"time"
 
-	"github.com/phone-otp/phone-otp/internal/sms"
-	"github.com/phone-otp/phone-otp/internal/support"
+	"github.com/phone-otp/phone-otp/internal/delivery"
+	"github.com/phone-otp/phone-otp/internal/operator/support"
 )
 
-var meanings = map[sms.Result]string{
-	sms.Accepted:      "(the provider took it; only its own logs say whether it arrived)",
-	sms.Unknown:       "(no clear answer; it may have gone)",
-	sms.Refused:       "(it did not go; the log has the cause)",
-	sms.Undeliverable: "(the provider says that the number is invalid or has opted out)",
+var meanings = map[delivery.Result]string{
+	delivery.Accepted:      "(the provider took it; only its own logs say whether it arrived)",
+	delivery.Unknown:       "(no clear answer; it may have gone)",
+	delivery.Refused:       "(it did not go; the log has the cause)",
+	delivery.Undeliverable: "(the provider says that the number is invalid or has opted out)",
 }
 
 func (i inspection) rows() (rows [][]string) {
@@ -72,7 +72,7 @@ func challengeRows(c support.Challenge) [][]string {
 	}, func(row []string) bool { return row[1] == "" })
 	for _, t := range c.Texts {
 		answer := strings.TrimSpace(t.Provider + " " + t.Result + " " + t.MessageID)
-		rows = append(rows, []string{"Text", answer + " " + meanings[sms.Result(t.Result)]})
+		rows = append(rows, []string{"Text", answer + " " + meanings[delivery.Result(t.Result)]})
 	}
 	if c.TestNumber {
 		rows = append(rows, []string{"Text", "none, as this is a test number"})

@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/phone-otp/phone-otp/internal/challenge"
-	"github.com/phone-otp/phone-otp/internal/message"
-	"github.com/phone-otp/phone-otp/internal/message/style"
+	"github.com/phone-otp/phone-otp/internal/delivery/message"
+	"github.com/phone-otp/phone-otp/internal/delivery/message/style"
 	"github.com/phone-otp/phone-otp/internal/settings"
 )
 

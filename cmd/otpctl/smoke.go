@@ -9,7 +9,7 @@ import (
 
 	"github.com/phone-otp/phone-otp/internal/challenge"
 	"github.com/phone-otp/phone-otp/internal/otp"
-	"github.com/phone-otp/phone-otp/internal/typed"
+	"github.com/phone-otp/phone-otp/internal/phone/input"
 )
 
 type smokeCmd struct {
@@ -75,8 +75,8 @@ func (r *smokeRun) send(ctx context.Context) (err error) {
 func (r *smokeRun) verify(ctx context.Context) error {
 	lines := bufio.NewScanner(r.c.in)
 	for fmt.Fprint(r.c.log, "Code: "); lines.Scan(); fmt.Fprint(r.c.log, "Code: ") {
-		code := typed.CleanCode(lines.Text())
-		if err := typed.CheckCode(code); err != nil {
+		code := input.CleanCode(lines.Text())
+		if err := input.CheckCode(code); err != nil {
 			fmt.Fprintf(r.c.log, "The code %v.\n", err)
 			continue
 		}

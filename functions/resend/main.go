@@ -3,9 +3,9 @@ package main
 
 import (
 	"github.com/phone-otp/phone-otp/internal/app"
-	"github.com/phone-otp/phone-otp/internal/app/texting"
+	"github.com/phone-otp/phone-otp/internal/app/sender"
 )
 
 func main() {
-	app.Run(texting.Resend)
+	app.Run(sender.ResendRoute)
 }

@@ -3,9 +3,9 @@ package main
 
 import (
 	"github.com/phone-otp/phone-otp/internal/app"
-	"github.com/phone-otp/phone-otp/internal/app/intake"
+	"github.com/phone-otp/phone-otp/internal/app/send"
 )
 
 func main() {
-	app.Run(intake.Send)
+	app.Run(send.Route)
 }

@@ -7,10 +7,10 @@ import (
 	"net/netip"
 	"strings"
 
+	"github.com/phone-otp/phone-otp/internal/admission/limit"
 	"github.com/phone-otp/phone-otp/internal/audit"
-	"github.com/phone-otp/phone-otp/internal/limit"
+	"github.com/phone-otp/phone-otp/internal/auth/secret"
 	"github.com/phone-otp/phone-otp/internal/otp"
-	"github.com/phone-otp/phone-otp/internal/secret"
 	"github.com/phone-otp/phone-otp/internal/store"
 )
 

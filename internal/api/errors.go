@@ -4,12 +4,12 @@ import (
 	"errors"
 	"time"
 
-	"github.com/phone-otp/phone-otp/internal/budget"
+	"github.com/phone-otp/phone-otp/internal/admission/budget"
+	"github.com/phone-otp/phone-otp/internal/admission/limit"
+	"github.com/phone-otp/phone-otp/internal/auth/secret"
 	"github.com/phone-otp/phone-otp/internal/challenge"
-	"github.com/phone-otp/phone-otp/internal/limit"
 	"github.com/phone-otp/phone-otp/internal/otp"
 	"github.com/phone-otp/phone-otp/internal/phone"
-	"github.com/phone-otp/phone-otp/internal/secret"
 	"github.com/phone-otp/phone-otp/internal/store"
 )
 

@@ -11,7 +11,7 @@ import (
 
 	"github.com/phone-otp/phone-otp/internal/challenge"
 	"github.com/phone-otp/phone-otp/internal/phone"
-	"github.com/phone-otp/phone-otp/internal/typed"
+	"github.com/phone-otp/phone-otp/internal/phone/input"
 )
 
 // validationError holds one message for each bad field. None quotes the request.
@@ -93,9 +93,9 @@ func filled(parse func(string) (string, error)) func(string) (string, error) {
 
 func (r *request) code(s string) (string, error) {
 	if r.Settings.LenientInput {
-		s = typed.CleanCode(s)
+		s = input.CleanCode(s)
 	}
-	return s, typed.CheckCode(s)
+	return s, input.CheckCode(s)
 }
 
 // Phones knows the numbering plans. It is plan.Reader.

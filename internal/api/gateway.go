@@ -10,8 +10,8 @@ import (
 	"github.com/aws/aws-lambda-go/events"
 	"github.com/google/uuid"
 
+	"github.com/phone-otp/phone-otp/internal/admission/limit"
 	"github.com/phone-otp/phone-otp/internal/audit"
-	"github.com/phone-otp/phone-otp/internal/limit"
 	"github.com/phone-otp/phone-otp/internal/otp"
 	"github.com/phone-otp/phone-otp/internal/parallel"
 	"github.com/phone-otp/phone-otp/internal/settings"

@@ -6,7 +6,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/phone-otp/phone-otp/internal/limit"
+	"github.com/phone-otp/phone-otp/internal/admission/limit"
 	"github.com/phone-otp/phone-otp/internal/otp"
 	"github.com/phone-otp/phone-otp/internal/settings"
 )
@@ -21,8 +21,8 @@ type Tokens interface {
 	Subject(ctx context.Context, token string, now time.Time) (string, error)
 }
 
-// Intake is what only the send route needs to read a request.
-type Intake struct {
+// SendReaders read the parts of a request that only the send route has.
+type SendReaders struct {
 	Phones Phones
 	// Tokens is nil if the deployment has no issuer.
 	Tokens   Tokens
@@ -30,7 +30,7 @@ type Intake struct {
 }
 
 // Send is POST /api/v1/auth/send-otp.
-func (g *Gateway) Send(sender *otp.Sender, in Intake) Handler {
+func (g *Gateway) Send(sender *otp.Sender, in SendReaders) Handler {
 	return g.handler(route{
 		name:     "send",
 		throttle: func(s *settings.Settings) limit.Rate { return s.Throttles.Send },

@@ -3,7 +3,7 @@ package api
 import (
 	"context"
 
-	"github.com/phone-otp/phone-otp/internal/limit"
+	"github.com/phone-otp/phone-otp/internal/admission/limit"
 	"github.com/phone-otp/phone-otp/internal/otp"
 	"github.com/phone-otp/phone-otp/internal/settings"
 )

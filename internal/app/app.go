@@ -13,13 +13,13 @@ import (
 
 	"github.com/aws/aws-sdk-go-v2/aws"
 
+	"github.com/phone-otp/phone-otp/internal/admission/guard"
+	"github.com/phone-otp/phone-otp/internal/admission/limit"
 	"github.com/phone-otp/phone-otp/internal/api"
 	"github.com/phone-otp/phone-otp/internal/audit"
-	"github.com/phone-otp/phone-otp/internal/guard"
-	"github.com/phone-otp/phone-otp/internal/keyring"
-	"github.com/phone-otp/phone-otp/internal/limit"
+	"github.com/phone-otp/phone-otp/internal/auth/keyring"
+	"github.com/phone-otp/phone-otp/internal/auth/secret"
 	"github.com/phone-otp/phone-otp/internal/otp"
-	"github.com/phone-otp/phone-otp/internal/secret"
 	"github.com/phone-otp/phone-otp/internal/settings"
 	"github.com/phone-otp/phone-otp/internal/store/dynamo"
 )

@@ -9,7 +9,7 @@ import (
 	"sync"
 	"time"
 
-	"github.com/phone-otp/phone-otp/internal/sms"
+	"github.com/phone-otp/phone-otp/internal/delivery"
 )
 
 // What became of a text that the guard judged.
@@ -48,7 +48,7 @@ type Entry struct {
 
 	Language     string
 	Segments     int
-	Attempts     []sms.Attempt
+	Attempts     []delivery.Attempt
 	TimeToVerify time.Duration
 
 	mu       sync.Mutex

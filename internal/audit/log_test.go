@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/phone-otp/phone-otp/internal/sms"
+	"github.com/phone-otp/phone-otp/internal/delivery"
 )
 
 var now = time.Date(2026, 4, 29, 20, 5, 0, 0, time.UTC)
@@ -23,7 +23,7 @@ func write(e *Entry) string {
 func TestLineIsEmbeddedMetricFormat(t *testing.T) {
 	got := write(&Entry{
 		Route: "send", Status: 200, Reason: "ok", Took: 90 * time.Millisecond, CorrelationID: "c", Guard: GuardAllowed, Segments: 1,
-		Attempts: []sms.Attempt{{Provider: "sns", Answer: sms.Answer{Result: sms.Accepted, MessageID: "m"}, Took: 40 * time.Millisecond}},
+		Attempts: []delivery.Attempt{{Provider: "sns", Answer: delivery.Answer{Result: delivery.Accepted, MessageID: "m"}, Took: 40 * time.Millisecond}},
 	})
 	want := `{"time":"2026-04-29T20:05:00Z","level":"INFO","msg":"audit","event":"auth.otp.send.success","reason":"ok",` +
 		`"status":200,"durationMs":90,"correlationId":"c","guard":"allowed",` +

@@ -7,7 +7,7 @@ import (
 	"slices"
 	"time"
 
-	"github.com/phone-otp/phone-otp/internal/sms"
+	"github.com/phone-otp/phone-otp/internal/delivery"
 )
 
 // metric is one value. Its dimension, if it has one, names a field of the line. CloudWatch bills
@@ -54,20 +54,20 @@ func (e *Entry) providerMetrics() []metric {
 	if len(e.Attempts) == 0 {
 		return nil
 	}
-	results := map[sms.Result]int{}
+	results := map[delivery.Result]int{}
 	latencies := make([]int64, len(e.Attempts))
 	for i, a := range e.Attempts {
 		results[a.Result]++
 		latencies[i] = a.Took.Milliseconds()
 	}
 	return slices.DeleteFunc([]metric{
-		{"ProviderAccepted", "Count", "", results[sms.Accepted]},
-		{"ProviderUnknown", "Count", "", results[sms.Unknown]},
-		{"ProviderRefused", "Count", "", results[sms.Refused]},
-		{"ProviderUndeliverable", "Count", "", results[sms.Undeliverable]},
+		{"ProviderAccepted", "Count", "", results[delivery.Accepted]},
+		{"ProviderUnknown", "Count", "", results[delivery.Unknown]},
+		{"ProviderRefused", "Count", "", results[delivery.Refused]},
+		{"ProviderUndeliverable", "Count", "", results[delivery.Undeliverable]},
 		{"ProviderLatency", "Milliseconds", "", latencies},
 		{"Failovers", "Count", "", len(e.Attempts) - 1},
-		{"Segments", "Count", "", e.Segments * (results[sms.Accepted] + results[sms.Unknown])},
+		{"Segments", "Count", "", e.Segments * (results[delivery.Accepted] + results[delivery.Unknown])},
 	}, func(m metric) bool { return m.value == 0 })
 }
 

@@ -6,14 +6,14 @@ import (
 	"testing"
 	"time"
 
-	"github.com/phone-otp/phone-otp/internal/sms"
+	"github.com/phone-otp/phone-otp/internal/delivery"
 )
 
 func TestMetricsFollowFromTheEntry(t *testing.T) {
 	const mask = "+44 ••• ••• 3456"
-	attempts := func(results ...sms.Result) (all []sms.Attempt) {
+	attempts := func(results ...delivery.Result) (all []delivery.Attempt) {
 		for _, result := range results {
-			all = append(all, sms.Attempt{Answer: sms.Answer{Result: result}, Took: 7 * time.Millisecond})
+			all = append(all, delivery.Attempt{Answer: delivery.Answer{Result: result}, Took: 7 * time.Millisecond})
 		}
 		return all
 	}
@@ -43,11 +43,11 @@ func TestMetricsFollowFromTheEntry(t *testing.T) {
 
 		"several warnings": {&Entry{warnings: []string{"a", "b"}}, "Warnings=1"},
 		"a text that may have gone twice": {
-			&Entry{Segments: 2, Attempts: attempts(sms.Unknown, sms.Accepted)},
+			&Entry{Segments: 2, Attempts: attempts(delivery.Unknown, delivery.Accepted)},
 			"ProviderAccepted=1 ProviderUnknown=1 ProviderLatency=[7 7] Failovers=1 Segments=4",
 		},
 		"a text that never went": {
-			&Entry{Segments: 2, Attempts: attempts(sms.Refused, sms.Undeliverable)},
+			&Entry{Segments: 2, Attempts: attempts(delivery.Refused, delivery.Undeliverable)},
 			"ProviderRefused=1 ProviderUndeliverable=1 ProviderLatency=[7 7] Failovers=1",
 		},
 	} {

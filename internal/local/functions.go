@@ -8,8 +8,8 @@ import (
 
 	"github.com/phone-otp/phone-otp/internal/api"
 	"github.com/phone-otp/phone-otp/internal/app"
-	"github.com/phone-otp/phone-otp/internal/app/intake"
-	"github.com/phone-otp/phone-otp/internal/app/texting"
+	"github.com/phone-otp/phone-otp/internal/app/send"
+	"github.com/phone-otp/phone-otp/internal/app/sender"
 	"github.com/phone-otp/phone-otp/internal/phone/plan"
 )
 
@@ -27,16 +27,16 @@ var Routes = map[string]Route{
 
 // Functions builds all five handlers on one instance, as the functions' own mains do.
 func Functions(a *app.App) (map[string]api.Handler, error) {
-	send, err := intake.Send(a)
+	sendRoute, err := send.Route(a)
 	if err != nil {
 		return nil, err
 	}
-	resend, err := texting.Resend(a)
+	resendRoute, err := sender.ResendRoute(a)
 	if err != nil {
 		return nil, err
 	}
 	return map[string]api.Handler{
-		"send": send, "resend": resend,
+		"send": sendRoute, "resend": resendRoute,
 		"verify": a.Gateway.Verify(), "challenge": a.Gateway.Challenge(), "consume": a.Gateway.Consume(plan.Reader{}),
 	}, nil
 }

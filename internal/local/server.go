@@ -10,7 +10,7 @@ import (
 
 	"github.com/phone-otp/phone-otp/internal/api"
 	"github.com/phone-otp/phone-otp/internal/app"
-	"github.com/phone-otp/phone-otp/internal/web"
+	"github.com/phone-otp/phone-otp/internal/local/web"
 )
 
 // Options configure a Server.

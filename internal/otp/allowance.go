@@ -6,11 +6,11 @@ import (
 	"fmt"
 	"time"
 
+	"github.com/phone-otp/phone-otp/internal/admission/guard"
+	"github.com/phone-otp/phone-otp/internal/admission/limit"
 	"github.com/phone-otp/phone-otp/internal/audit"
+	"github.com/phone-otp/phone-otp/internal/auth/keyring"
 	"github.com/phone-otp/phone-otp/internal/challenge"
-	"github.com/phone-otp/phone-otp/internal/guard"
-	"github.com/phone-otp/phone-otp/internal/keyring"
-	"github.com/phone-otp/phone-otp/internal/limit"
 	"github.com/phone-otp/phone-otp/internal/store"
 )
 

@@ -5,7 +5,7 @@ import (
 	"encoding/hex"
 	"net/netip"
 
-	"github.com/phone-otp/phone-otp/internal/keyring"
+	"github.com/phone-otp/phone-otp/internal/auth/keyring"
 	"github.com/phone-otp/phone-otp/internal/phone"
 )
 

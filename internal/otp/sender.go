@@ -5,13 +5,13 @@ import (
 	"errors"
 	"time"
 
+	"github.com/phone-otp/phone-otp/internal/admission/budget"
 	"github.com/phone-otp/phone-otp/internal/audit"
-	"github.com/phone-otp/phone-otp/internal/budget"
+	"github.com/phone-otp/phone-otp/internal/auth/keyring"
 	"github.com/phone-otp/phone-otp/internal/challenge"
-	"github.com/phone-otp/phone-otp/internal/keyring"
-	"github.com/phone-otp/phone-otp/internal/message/style"
+	"github.com/phone-otp/phone-otp/internal/delivery"
+	"github.com/phone-otp/phone-otp/internal/delivery/message/style"
 	"github.com/phone-otp/phone-otp/internal/parallel"
-	"github.com/phone-otp/phone-otp/internal/sms"
 )
 
 // Why a text did not go.
@@ -26,7 +26,7 @@ var (
 type Sender struct {
 	*Service
 	Budget    *budget.Budget
-	Providers sms.Router
+	Providers delivery.Router
 	Compose   func(o style.Options, language, purpose, code string, lifetime time.Duration) string
 	// Captcha is nil if the deployment has none.
 	Captcha Captcha
@@ -84,28 +84,28 @@ func (s *Sender) deliver(ctx context.Context, call *Call, c *challenge.Challenge
 		return nil, nil
 	}
 	set := call.Settings
-	message := sms.Message{
+	message := delivery.Message{
 		To: c.Phone.E164, Country: c.Phone.Country, Lifetime: set.Rules.TTL,
 		Text: s.Compose(set.Style, c.Language, string(c.Purpose), digits, set.Rules.TTL),
 	}
 	id := call.ID
-	delivery := s.Providers.Send(ctx, set.Delivery, message, c.Providers(), func() bool {
+	outcome := s.Providers.Send(ctx, set.Delivery, message, c.Providers(), func() bool {
 		id += "+"
 		_, err := s.Budget.Spend(ctx, set.Budget, id, c.Phone.Country, call.Now)
 		audit.Warn(ctx, "no failover", err)
 		return err == nil
 	})
-	call.Audit.Language, call.Audit.Attempts = c.Language, delivery.Attempts
+	call.Audit.Language, call.Audit.Attempts = c.Language, outcome.Attempts
 	call.Audit.Segments = style.Measure(message.Text).Segments
 
-	texts := make([]challenge.Text, len(delivery.Attempts))
-	for i, a := range delivery.Attempts {
+	texts := make([]challenge.Text, len(outcome.Attempts))
+	for i, a := range outcome.Attempts {
 		texts[i] = challenge.Text{Provider: a.Provider, Result: string(a.Result), MessageID: a.MessageID}
 	}
 	switch {
-	case delivery.Result.MayHaveGone():
+	case outcome.Result.MayHaveGone():
 		return texts, nil
-	case delivery.Result == sms.Undeliverable:
+	case outcome.Result == delivery.Undeliverable:
 		return texts, ErrUndeliverable
 	default:
 		return texts, ErrNotSent

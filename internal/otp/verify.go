@@ -4,10 +4,10 @@ import (
 	"context"
 	"time"
 
+	"github.com/phone-otp/phone-otp/internal/admission/guard"
 	"github.com/phone-otp/phone-otp/internal/audit"
+	"github.com/phone-otp/phone-otp/internal/auth/keyring"
 	"github.com/phone-otp/phone-otp/internal/challenge"
-	"github.com/phone-otp/phone-otp/internal/guard"
-	"github.com/phone-otp/phone-otp/internal/keyring"
 	"github.com/phone-otp/phone-otp/internal/parallel"
 )
 

@@ -3,11 +3,11 @@ package settings
 import (
 	"time"
 
-	"github.com/phone-otp/phone-otp/internal/guard"
-	"github.com/phone-otp/phone-otp/internal/limit"
-	"github.com/phone-otp/phone-otp/internal/message/style"
+	"github.com/phone-otp/phone-otp/internal/admission/guard"
+	"github.com/phone-otp/phone-otp/internal/admission/limit"
+	"github.com/phone-otp/phone-otp/internal/delivery"
+	"github.com/phone-otp/phone-otp/internal/delivery/message/style"
 	"github.com/phone-otp/phone-otp/internal/phone"
-	"github.com/phone-otp/phone-otp/internal/sms"
 )
 
 // key is one setting: its name, its default as JSON, and how a value is checked and kept.
@@ -27,7 +27,7 @@ func into[T any](field *T, read reader[T]) func([]byte) error {
 const maxBudget = 1_000_000_000
 
 func (s *Settings) keys() []key {
-	provider := oneOf(sms.SNS, sms.SNSSecondary, sms.Twilio)
+	provider := oneOf(delivery.SNS, delivery.SNSSecondary, delivery.Twilio)
 	origination := matching(`\+?\d{5,14}`, "5 to 14 digits, with or without a plus")
 	indiaID := matching(`\w{1,50}`, "1 to 50 letters or digits")
 	return []key{

@@ -12,7 +12,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/phone-otp/phone-otp/internal/limit"
+	"github.com/phone-otp/phone-otp/internal/admission/limit"
 )
 
 // reader checks one JSON value. Its errors reach the log, so they do not quote the value: it could

@@ -10,13 +10,13 @@ import (
 	"slices"
 	"time"
 
-	"github.com/phone-otp/phone-otp/internal/budget"
+	"github.com/phone-otp/phone-otp/internal/admission/budget"
+	"github.com/phone-otp/phone-otp/internal/admission/guard"
+	"github.com/phone-otp/phone-otp/internal/admission/limit"
 	"github.com/phone-otp/phone-otp/internal/challenge"
-	"github.com/phone-otp/phone-otp/internal/guard"
-	"github.com/phone-otp/phone-otp/internal/limit"
-	"github.com/phone-otp/phone-otp/internal/message/style"
+	"github.com/phone-otp/phone-otp/internal/delivery"
+	"github.com/phone-otp/phone-otp/internal/delivery/message/style"
 	"github.com/phone-otp/phone-otp/internal/phone"
-	"github.com/phone-otp/phone-otp/internal/sms"
 )
 
 // Settings is a checked set of choices. Requests share it, so it is never changed.
@@ -39,7 +39,7 @@ type Settings struct {
 	Captcha   Captcha
 
 	Style    style.Options
-	Delivery sms.Config
+	Delivery delivery.Config
 }
 
 // Captcha says when a captcha is asked for and what a solved one must say of itself.
@@ -98,10 +98,10 @@ func Defaults() Values {
 func (s *Settings) conflicts() []error {
 	problems := []error{s.Style.Check()}
 	providers := append([]string{s.Delivery.Active}, s.Delivery.Failover...)
-	if slices.Contains(providers, sms.SNSSecondary) && s.Delivery.SecondaryRegion == "" {
+	if slices.Contains(providers, delivery.SNSSecondary) && s.Delivery.SecondaryRegion == "" {
 		problems = append(problems, errors.New("external.sms.sns_secondary_region: must be set to use sns_secondary"))
 	}
-	if slices.Contains(providers, sms.Twilio) && s.Delivery.TwilioFrom == "" {
+	if slices.Contains(providers, delivery.Twilio) && s.Delivery.TwilioFrom == "" {
 		problems = append(problems, errors.New("external.sms.twilio_from: must be set to use twilio"))
 	}
 	if s.Captcha.Always && len(s.Captcha.Hostnames) == 0 {

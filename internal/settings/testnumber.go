@@ -6,7 +6,7 @@ import (
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/phone"
-	"github.com/phone-otp/phone-otp/internal/typed"
+	"github.com/phone-otp/phone-otp/internal/phone/input"
 )
 
 // testNumberSends bounds a day's guesses at a code that never changes, and leaves room for a test suite.
@@ -45,10 +45,10 @@ func testNumber(raw []byte) (TestNumber, error) {
 	if err != nil || len(fields) != 3 {
 		return TestNumber{}, errors.New(`must have exactly the strings "phone", "code" and "until"`)
 	}
-	if err := typed.CheckPhone(fields["phone"]); err != nil {
+	if err := input.CheckPhone(fields["phone"]); err != nil {
 		return TestNumber{}, fmt.Errorf("phone %w", err)
 	}
-	if err := typed.CheckCode(fields["code"]); err != nil {
+	if err := input.CheckCode(fields["code"]); err != nil {
 		return TestNumber{}, fmt.Errorf("code %w", err)
 	}
 	lastDay, err := time.Parse(time.DateOnly, fields["until"])

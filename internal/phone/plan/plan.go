@@ -9,7 +9,7 @@ import (
 	"github.com/nyaruka/phonenumbers"
 
 	"github.com/phone-otp/phone-otp/internal/phone"
-	"github.com/phone-otp/phone-otp/internal/typed"
+	"github.com/phone-otp/phone-otp/internal/phone/input"
 )
 
 var types = map[phonenumbers.PhoneNumberType]phone.Type{
@@ -34,8 +34,8 @@ type Reader struct{}
 // number is read as dialled in defaultRegion, if there is one. What cannot be rewritten comes back
 // cleaned, for Parse to refuse.
 func (Reader) International(text, defaultRegion string) string {
-	text = typed.CleanPhone(text)
-	if !errors.Is(typed.CheckPhone(text), typed.ErrNoCountry) {
+	text = input.CleanPhone(text)
+	if !errors.Is(input.CheckPhone(text), input.ErrNoCountry) {
 		return text
 	}
 	// The region goes first: in some, a 00 starts a longer international prefix, such as 0011.
@@ -49,7 +49,7 @@ func (Reader) International(text, defaultRegion string) string {
 	return phonenumbers.Format(number, phonenumbers.E164)
 }
 
-// Parse makes a number that passes typed.CheckPhone canonical. It asks for a possible number and
+// Parse makes a number that passes input.CheckPhone canonical. It asks for a possible number and
 // not a valid one, because new ranges open faster than the plans are updated.
 //
 // With an error it still returns as much as it could tell about the number.
@@ -68,7 +68,7 @@ func (Reader) Parse(text string) (phone.Number, error) {
 
 func parseOnce(text string) (phone.Number, error) {
 	n := phone.Number{E164: text, Type: phone.Unknown}
-	if err := typed.CheckPhone(text); err != nil {
+	if err := input.CheckPhone(text); err != nil {
 		return n, err
 	}
 	// Mexico dropped the 1 before mobile numbers in 2019, and the plan now calls them too long.
@@ -85,7 +85,7 @@ func parseOnce(text string) (phone.Number, error) {
 		n.Country = phonenumbers.GetRegionCodeForCountryCode(n.CallingCode)
 	}
 	canonical := phonenumbers.Format(number, phonenumbers.E164)
-	if phonenumbers.IsPossibleNumberWithReason(number) != phonenumbers.IS_POSSIBLE || typed.CheckPhone(canonical) != nil {
+	if phonenumbers.IsPossibleNumberWithReason(number) != phonenumbers.IS_POSSIBLE || input.CheckPhone(canonical) != nil {
 		return n, errors.New("has an impossible length for its country calling code")
 	}
 	n.E164, n.Type = canonical, types[phonenumbers.GetNumberType(number)]

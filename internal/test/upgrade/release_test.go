@@ -18,12 +18,12 @@ import (
 
 	"github.com/aws/aws-lambda-go/events"
 
+	"github.com/phone-otp/phone-otp/internal/admission/guard"
 	"github.com/phone-otp/phone-otp/internal/app"
-	"github.com/phone-otp/phone-otp/internal/guard"
 	"github.com/phone-otp/phone-otp/internal/local"
-	"github.com/phone-otp/phone-otp/internal/rig"
 	"github.com/phone-otp/phone-otp/internal/settings"
 	"github.com/phone-otp/phone-otp/internal/test/process"
+	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
 
 const (

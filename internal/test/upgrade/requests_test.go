@@ -6,7 +6,7 @@ import (
 
 	"github.com/aws/aws-lambda-go/events"
 
-	"github.com/phone-otp/phone-otp/internal/rig"
+	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
 
 // call makes a request from body["ip"], or else from a network that no other request has used.

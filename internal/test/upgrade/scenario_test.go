@@ -3,7 +3,7 @@ package upgrade
 import (
 	"fmt"
 
-	"github.com/phone-otp/phone-otp/internal/rig"
+	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
 
 const (

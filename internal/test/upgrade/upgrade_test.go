@@ -8,7 +8,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/phone-otp/phone-otp/internal/rig"
+	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
 
 var save = flag.Bool("save", false, "write the released version's table to testdata, for a new release")

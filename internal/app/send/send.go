@@ -1,0 +1,63 @@
+// Package send wires the send route, which alone needs token checking as well as the numbering
+// plans and the providers.
+package send
+
+import (
+	"cmp"
+	"errors"
+	"net/netip"
+	"net/url"
+	"strings"
+
+	"github.com/phone-otp/phone-otp/internal/api"
+	"github.com/phone-otp/phone-otp/internal/app"
+	"github.com/phone-otp/phone-otp/internal/app/sender"
+	"github.com/phone-otp/phone-otp/internal/auth/bearer"
+	"github.com/phone-otp/phone-otp/internal/delivery/message"
+	"github.com/phone-otp/phone-otp/internal/phone/plan"
+)
+
+// Route builds the send route.
+func Route(a *app.App) (api.Handler, error) {
+	s, err := sender.New(a)
+	if err != nil {
+		return nil, err
+	}
+	tokens, err := tokens(a)
+	if err != nil {
+		return nil, err
+	}
+	return a.Gateway.Send(s, api.SendReaders{Phones: plan.Reader{}, Tokens: tokens, Language: message.Choose}), nil
+}
+
+// tokens is nil if neither an issuer nor a secret is configured.
+func tokens(a *app.App) (api.Tokens, error) {
+	v := bearer.Verifier{Issuer: a.Getenv("OTP_JWT_ISSUER"), Audience: a.Getenv("OTP_JWT_AUDIENCE")}
+	shared, jwks := a.Secret("OTP_JWT_SECRET"), a.Getenv("OTP_JWT_JWKS_URL")
+	switch {
+	case shared != nil && jwks != "":
+		return nil, errors.New("OTP_JWT_SECRET and OTP_JWT_JWKS_URL are both set; choose one")
+	case shared != nil:
+		v.Keys = bearer.Shared{Secret: shared}
+		return v, nil
+	case v.Issuer+v.Audience+jwks == "":
+		return nil, nil
+	case v.Issuer == "" || v.Audience == "":
+		return nil, errors.New("OTP_JWT_ISSUER and OTP_JWT_AUDIENCE must both be set, or tokens meant for other apps would pass")
+	}
+	jwks = cmp.Or(jwks, strings.TrimSuffix(v.Issuer, "/")+"/.well-known/jwks.json")
+	if !tamperProof(jwks) {
+		return nil, errors.New("OTP_JWT_JWKS_URL, or else OTP_JWT_ISSUER, must be an https URL")
+	}
+	v.Keys = bearer.NewJWKS(a.HTTP, jwks, a.Now)
+	return v, nil
+}
+
+func tamperProof(address string) bool {
+	u, err := url.Parse(address)
+	if err != nil {
+		return false
+	}
+	ip, _ := netip.ParseAddr(u.Hostname())
+	return u.Scheme == "https" || u.Scheme == "http" && (ip.IsLoopback() || u.Hostname() == "localhost")
+}

@@ -1,0 +1,47 @@
+// Package sender wires what only send and resend need, so that the other functions do not link it.
+package sender
+
+import (
+	"errors"
+
+	"github.com/phone-otp/phone-otp/internal/admission/budget"
+	"github.com/phone-otp/phone-otp/internal/admission/captcha"
+	"github.com/phone-otp/phone-otp/internal/api"
+	"github.com/phone-otp/phone-otp/internal/app"
+	"github.com/phone-otp/phone-otp/internal/delivery"
+	"github.com/phone-otp/phone-otp/internal/delivery/message"
+	"github.com/phone-otp/phone-otp/internal/delivery/sns"
+	"github.com/phone-otp/phone-otp/internal/delivery/twilio"
+	"github.com/phone-otp/phone-otp/internal/otp"
+)
+
+// ResendRoute builds the resend route.
+func ResendRoute(a *app.App) (api.Handler, error) {
+	sender, err := New(a)
+	if err != nil {
+		return nil, err
+	}
+	return a.Gateway.Resend(sender), nil
+}
+
+// New adds the providers that the deployment has to its service.
+func New(a *app.App) (*otp.Sender, error) {
+	// sam local passes in the developer's real credentials.
+	if a.Getenv("AWS_SAM_LOCAL") != "" && a.Getenv("AWS_ENDPOINT_URL_SNS") == "" {
+		return nil, errors.New("AWS_ENDPOINT_URL_SNS is not set, so sam local would send real texts; pass --env-vars events/env.json")
+	}
+	primary := sns.New(a.AWS)
+	sender := &otp.Sender{
+		Service:   a.Gateway.Service,
+		Budget:    budget.New(a.Gateway.Service.Store),
+		Providers: delivery.Router{delivery.SNS: primary, delivery.SNSSecondary: primary.Secondary()},
+		Compose:   message.Compose,
+	}
+	if credentials := a.Secret("OTP_TWILIO_SECRET"); credentials != nil {
+		sender.Providers[delivery.Twilio] = twilio.Provider{Client: a.HTTP, Credentials: credentials}
+	}
+	if key := a.Secret("OTP_TURNSTILE_SECRET"); key != nil {
+		sender.Captcha = captcha.Turnstile{Client: a.HTTP, Secret: key}
+	}
+	return sender, nil
+}

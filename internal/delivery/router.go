@@ -1,0 +1,88 @@
+package delivery
+
+import (
+	"context"
+	"slices"
+	"time"
+)
+
+const (
+	maxWait = 3 * time.Second
+	// minWait is the least time worth giving a provider. With less, a text that never left would
+	// be recorded as one that may have.
+	minWait = 100 * time.Millisecond
+)
+
+// Router holds the providers that this deployment has, by name.
+type Router map[string]Provider
+
+// Attempt is one provider's part in an Outcome.
+type Attempt struct {
+	Provider string
+	Answer
+	Took time.Duration
+}
+
+// Outcome is what came of all attempts at one text.
+type Outcome struct {
+	Result   Result
+	Attempts []Attempt
+}
+
+// Send tries the configured providers in turn. Those in tried (oldest first) go last, since a resend
+// suggests that their texts are not arriving.
+//
+// After an Unknown result the next attempt may be a second billed text, so it is made only if
+// another says so. The context's time is shared out, with one share left for the caller.
+func (r Router) Send(ctx context.Context, cfg Config, m Message, tried []string, another func() bool) Outcome {
+	names := order(cfg, tried)
+	d := Outcome{Result: Refused}
+	for i, name := range names {
+		if i > 0 && d.Attempts[i-1].Result == Unknown && !another() {
+			break
+		}
+		start := time.Now()
+		answer := r.ask(ctx, name, cfg, m, len(names)-i+1)
+		d.Attempts = append(d.Attempts, Attempt{name, answer, time.Since(start)})
+		if answer.Result == Accepted || d.Result != Unknown {
+			d.Result = answer.Result
+		}
+		if answer.Result == Accepted || answer.Result == Undeliverable {
+			break
+		}
+	}
+	return d
+}
+
+func (r Router) ask(ctx context.Context, name string, cfg Config, m Message, shares int) Answer {
+	wait := maxWait
+	if deadline, ok := ctx.Deadline(); ok {
+		wait = min(wait, time.Until(deadline)/time.Duration(shares))
+	}
+	provider, ok := r[name]
+	if !ok {
+		return Answer{Result: Refused, Cause: "not_configured"}
+	}
+	if wait < minWait {
+		return Answer{Result: Refused, Cause: "no_time_left"}
+	}
+	ctx, cancel := context.WithTimeout(ctx, wait)
+	defer cancel()
+	return provider.Send(ctx, cfg, m)
+}
+
+// order puts untried providers first, as configured, then the least recently tried.
+func order(cfg Config, tried []string) []string {
+	names := []string{cfg.Active}
+	for _, name := range cfg.Failover {
+		if !slices.Contains(names, name) {
+			names = append(names, name)
+		}
+	}
+	for _, name := range tried {
+		if i := slices.Index(names, name); i >= 0 {
+			names = append(slices.Delete(names, i, i+1), name)
+		}
+	}
+	return names
+}

@@ -1,0 +1,89 @@
+// Package twilio sends texts through Twilio's Messages API.
+package twilio
+
+import (
+	"cmp"
+	"context"
+	"encoding/json"
+	"io"
+	"net/http"
+	"net/url"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/phone-otp/phone-otp/internal/auth/secret"
+	"github.com/phone-otp/phone-otp/internal/delivery"
+)
+
+// undeliverable holds the error codes that blame the number: invalid, unsubscribed, not a mobile,
+// a landline. Any other 4xx is our fault or Twilio's, and another provider may do better.
+var undeliverable = []int{21211, 21610, 21614, 21635}
+
+// Provider is an delivery.Provider.
+type Provider struct {
+	Client *http.Client
+	// Credentials holds {"accountSid","authToken"}, or {"accountSid","apiKeySid","apiKeySecret"}.
+	Credentials secret.Secret
+}
+
+// Send implements delivery.Provider.
+func (p Provider) Send(ctx context.Context, cfg delivery.Config, m delivery.Message) delivery.Answer {
+	raw, err := p.Credentials.Get(ctx)
+	if err != nil {
+		return delivery.Answer{Result: delivery.Refused, Cause: "credentials_unavailable"}
+	}
+	var login struct{ AccountSid, AuthToken, APIKeySid, APIKeySecret string }
+	if json.Unmarshal([]byte(raw), &login) != nil || login.AccountSid == "" || login.AuthToken+login.APIKeySecret == "" {
+		return delivery.Answer{Result: delivery.Refused, Cause: "credentials_malformed"}
+	}
+	req, err := http.NewRequestWithContext(ctx, http.MethodPost,
+		"https://api.twilio.com/2010-04-01/Accounts/"+url.PathEscape(login.AccountSid)+"/Messages.json",
+		strings.NewReader(form(cfg.TwilioFrom, m).Encode()))
+	if err != nil {
+		return delivery.Answer{Result: delivery.Refused, Cause: "credentials_malformed"}
+	}
+	req.Header.Set("Content-Type", "application/x-www-form-urlencoded")
+	req.SetBasicAuth(cmp.Or(login.APIKeySid, login.AccountSid), cmp.Or(login.APIKeySecret, login.AuthToken))
+	resp, err := p.Client.Do(req)
+	if err != nil {
+		return delivery.NoReply(err)
+	}
+	defer resp.Body.Close()
+	return classify(resp)
+}
+
+func form(from string, m delivery.Message) url.Values {
+	// Twilio would otherwise keep trying for ten hours, long after the code has died.
+	validity := max(int(m.Lifetime.Seconds()), 5)
+	values := url.Values{"To": {m.To}, "Body": {m.Text}, "ValidityPeriod": {strconv.Itoa(validity)}}
+	if len(from) == 34 && strings.HasPrefix(from, "MG") {
+		values.Set("MessagingServiceSid", from)
+	} else {
+		values.Set("From", from)
+	}
+	return values
+}
+
+func classify(resp *http.Response) delivery.Answer {
+	var body struct {
+		Sid  string
+		Code int
+	}
+	// The status decides. A body that cannot be read only loses the detail.
+	_ = json.NewDecoder(io.LimitReader(resp.Body, 64<<10)).Decode(&body)
+	cause := "http_" + strconv.Itoa(resp.StatusCode)
+	if body.Code != 0 {
+		cause = strconv.Itoa(body.Code)
+	}
+	switch class := resp.StatusCode / 100; {
+	case class == 2 && body.Sid != "":
+		return delivery.Answer{Result: delivery.Accepted, MessageID: body.Sid}
+	case class != 4:
+		return delivery.Answer{Result: delivery.Unknown, Cause: cause}
+	case slices.Contains(undeliverable, body.Code):
+		return delivery.Answer{Result: delivery.Undeliverable, Cause: cause}
+	default:
+		return delivery.Answer{Result: delivery.Refused, Cause: cause}
+	}
+}

@@ -1,0 +1,88 @@
+package support
+
+import (
+	"context"
+	"time"
+
+	"github.com/phone-otp/phone-otp/internal/challenge"
+	"github.com/phone-otp/phone-otp/internal/otp"
+	"github.com/phone-otp/phone-otp/internal/phone"
+	"github.com/phone-otp/phone-otp/internal/store"
+)
+
+// Challenge is what an operator may see of one. It has no field for a code or its hash.
+type Challenge struct {
+	Ref string `json:"ref"`
+	// State is pending, exhausted, expired, verified or consumed.
+	State             string    `json:"state"`
+	Purpose           string    `json:"purpose"`
+	Subject           string    `json:"subject,omitempty"`
+	Phone             string    `json:"phone"`
+	Language          string    `json:"language"`
+	TestNumber        bool      `json:"testNumber"`
+	SentAt            time.Time `json:"sentAt"`
+	ExpiresAt         time.Time `json:"expiresAt"`
+	VerifiedAt        time.Time `json:"verifiedAt,omitzero"`
+	ConsumedAt        time.Time `json:"consumedAt,omitzero"`
+	AttemptsRemaining int       `json:"attemptsRemaining"`
+	Resends           int       `json:"resends"`
+	// Texts holds the providers' latest answers, oldest first.
+	Texts []Text `json:"texts"`
+}
+
+// Text is a provider's answer. Result is an delivery.Result, and so never says that a text arrived.
+type Text struct {
+	Provider  string `json:"provider"`
+	Result    string `json:"result"`
+	MessageID string `json:"messageId,omitempty"`
+}
+
+// ByID finds a challenge with one read. The list is empty if there is none.
+func (d Desk) ByID(ctx context.Context, id string) ([]Challenge, error) {
+	r, err := store.Read[challenge.Challenge](ctx, d.Table, otp.ChallengeKey(id))
+	if err != nil || !r.Exists() {
+		return d.views(nil), err
+	}
+	return d.views([]row{r}), nil
+}
+
+// ByRef finds the challenge that the audit log calls ref. It reads the whole table.
+func (d Desk) ByRef(ctx context.Context, ref string) ([]Challenge, error) {
+	rows, err := d.scan(ctx, ref, (*challenge.Challenge).Exists)
+	return d.views(rows), err
+}
+
+// ByPhone finds a phone's challenges in any spelling, newest first. It reads the whole table.
+func (d Desk) ByPhone(ctx context.Context, n phone.Number) ([]Challenge, error) {
+	rows, err := d.rowsOf(ctx, n)
+	return d.views(rows), err
+}
+
+func (d Desk) views(rows []row) []Challenge {
+	views := make([]Challenge, len(rows))
+	for i, r := range rows {
+		views[i] = d.view(r.Key, &r.Value)
+	}
+	return views
+}
+
+func (d Desk) view(key string, c *challenge.Challenge) Challenge {
+	v := Challenge{
+		Ref: otp.ChallengeRef(key), State: string(c.Status(d.Settings.Rules)),
+		Purpose: string(c.Purpose), Subject: c.Subject, Phone: c.Phone.E164, Language: c.Language, TestNumber: c.Test,
+		SentAt: c.Current().SentAt.UTC(), ExpiresAt: c.Current().ExpiresAt.UTC(),
+		AttemptsRemaining: c.AttemptsRemaining(d.Settings.Rules), Resends: c.Resends, Texts: []Text{},
+	}
+	if c.Used != nil {
+		v.VerifiedAt = c.Used.At.UTC()
+	} else if c.Expired(d.Now) {
+		v.State = "expired"
+	}
+	if c.Consumed != nil {
+		v.State, v.ConsumedAt = "consumed", c.Consumed.At.UTC()
+	}
+	for _, text := range c.Texts {
+		v.Texts = append(v.Texts, Text(text))
+	}
+	return v
+}

@@ -1,0 +1,68 @@
+package support
+
+import (
+	"context"
+
+	"github.com/phone-otp/phone-otp/internal/admission/guard"
+	"github.com/phone-otp/phone-otp/internal/otp"
+	"github.com/phone-otp/phone-otp/internal/phone"
+)
+
+// Erased counts the items that Forget deleted.
+type Erased struct {
+	Challenges  int `json:"challenges"`
+	Limits      int `json:"limits"`
+	GuardMemory int `json:"guardMemory"`
+}
+
+// Reset clears a phone's limits, and reports whether the table held any. It covers the previous key
+// too, which running functions use for some minutes after a rotation.
+func (d Desk) Reset(ctx context.Context, n phone.Number) (bool, error) {
+	digests, err := d.digests(ctx, n)
+	if err != nil {
+		return false, err
+	}
+	deleted, err := d.deleteEach(ctx, digests, otp.PhoneKey)
+	return deleted > 0, err
+}
+
+// Forget deletes every item that is about this phone alone. After an error it is safe to call again.
+// The challenges go first, because verifying one would put the phone back in the guard's memory.
+func (d Desk) Forget(ctx context.Context, n phone.Number) (e Erased, err error) {
+	digests, err := d.digests(ctx, n)
+	if err != nil {
+		return e, err
+	}
+	rows, err := d.rowsOf(ctx, n)
+	if err != nil {
+		return e, err
+	}
+	for _, r := range rows {
+		if err := d.Table.Delete(ctx, r.Key); err != nil {
+			return e, err
+		}
+		e.Challenges++
+	}
+	if e.Limits, err = d.deleteEach(ctx, digests, otp.PhoneKey); err != nil {
+		return e, err
+	}
+	e.GuardMemory, err = d.deleteEach(ctx, digests, guard.RecentKey)
+	return e, err
+}
+
+// deleteEach deletes the item of each digest, and counts those that were there.
+func (d Desk) deleteEach(ctx context.Context, digests []string, key func(digest string) string) (deleted int, err error) {
+	for _, digest := range digests {
+		item, err := d.Table.Get(ctx, key(digest))
+		if err != nil {
+			return deleted, err
+		}
+		if err := d.Table.Delete(ctx, key(digest)); err != nil {
+			return deleted, err
+		}
+		if item.Version != "" {
+			deleted++
+		}
+	}
+	return deleted, nil
+}

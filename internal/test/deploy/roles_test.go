@@ -1,0 +1,178 @@
+//go:build tools
+
+package deploy
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"os/exec"
+	"path"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/phone-otp/phone-otp/internal/local"
+	"github.com/phone-otp/phone-otp/internal/settings"
+	"github.com/phone-otp/phone-otp/internal/store"
+	"github.com/phone-otp/phone-otp/internal/test/rig"
+)
+
+type statement struct {
+	Effect, Action        string
+	Resource, NotResource json.RawMessage
+	Condition             map[string]map[string]any
+}
+
+type role struct {
+	ManagedPolicyArns []any
+	Policies          []struct {
+		PolicyDocument struct{ Statement []statement }
+	}
+}
+
+// translatedRoles runs the real SAM translator, whose result cfn-lint logs.
+func translatedRoles(t *testing.T) map[string]struct{ Properties role } {
+	out, err := exec.Command("cfn-lint", "--info", rig.Path("template.yaml")).CombinedOutput()
+	_, translated, found := bytes.Cut(out, []byte("Transformed template:"))
+	var result struct {
+		Resources map[string]struct{ Properties role }
+	}
+	if err != nil || !found || json.NewDecoder(bytes.NewReader(translated)).Decode(&result) != nil {
+		t.Fatalf("cfn-lint: %v\n%.2000s", err, out)
+	}
+	return result.Resources
+}
+
+// secretVariables says which variable each secret in the template arrives in.
+var secretVariables = map[string]string{
+	"CodeKey": "OTP_CODE_KEY", "JwtSecretArn": "OTP_JWT_SECRET", "ProxySecretArn": "OTP_PROXY_SECRET",
+	"TwilioSecretArn": "OTP_TWILIO_SECRET", "TurnstileSecretArn": "OTP_TURNSTILE_SECRET",
+}
+
+// grants lists a role's permissions as patterns of "service:Action key".
+func grants(t *testing.T, r role) (all []string) {
+	for _, policy := range r.Policies {
+		for _, s := range policy.PolicyDocument.Statement {
+			resource := strings.Join(strings.Fields(string(s.Resource)+string(s.NotResource)), "")
+			keys, _ := s.Condition["ForAllValues:StringLike"]["dynamodb:LeadingKeys"].([]any)
+			switch {
+			case s.Effect != "Allow":
+				t.Errorf("unexpected statement %+v", s)
+			case strings.HasPrefix(s.Action, "dynamodb:") && len(keys) > 0 && resource == `{"Fn::GetAtt":["Table","Arn"]}`:
+				for _, key := range keys {
+					all = append(all, fmt.Sprint(s.Action, " ", key))
+				}
+			case s.Action == "secretsmanager:GetSecretValue" && !strings.Contains(resource, "*"):
+				for parameter, variable := range secretVariables {
+					if strings.Contains(resource, `{"Ref":"`+parameter+`"}`) {
+						all = append(all, s.Action+" "+variable)
+					}
+				}
+			case s.Action == "sns:Publish" && s.Resource == nil && strings.Contains(resource, ":sns:*:*:*"),
+				s.Action == "sms-voice:SendTextMessage" && s.Condition["StringEquals"]["aws:CalledViaLast"] == "sns.amazonaws.com":
+				all = append(all, s.Action+" ")
+			default:
+				t.Errorf("too wide a statement: %s on %s", s.Action, resource)
+			}
+		}
+	}
+	return all
+}
+
+// contend makes each limit's next writes lose to a rival, which is when a function reads that item.
+func contend(t *testing.T, r *rig.Rig) {
+	var mu sync.Mutex
+	writes := map[string]int{}
+	r.Wire.Intercept(func(c rig.WireCall) rig.Fault {
+		if c.Service == "sns" {
+			return rig.Throttled
+		}
+		mu.Lock()
+		defer mu.Unlock()
+		if c.Action == "UpdateItem" && (strings.HasPrefix(c.Key, "client#") || strings.HasPrefix(c.Key, "phone#")) {
+			if writes[c.Function+c.Key]++; writes[c.Function+c.Key] <= 3 {
+				rival := store.Item{Doc: []byte(`""`), Version: fmt.Sprint(c.Function, writes[c.Function+c.Key])}
+				must(r.Cloud.Table().Swap(t.Context(), c.Key, store.AnyVersion, rival, time.Time{}))
+			}
+		}
+		return nil
+	})
+}
+
+// recordedCalls takes every function down every path that calls AWS, each from a cold start.
+func recordedCalls(t *testing.T) map[string]map[string]bool {
+	r := rig.New(t, rig.Settings{
+		"external.sms.failover": []string{"twilio"}, "external.sms.twilio_from": "Acme", "guard.captcha_hostnames": []string{"app.example"},
+	})
+	r.AddSecret("OTP_PROXY_SECRET", "s3cret")
+	const phone = "+447400123456"
+	for i := range 8 {
+		r.Open(fmt.Sprint("+44740012300", i))
+	}
+	contend(t, r)
+	proxied, token := rig.Header("X-Origin-Secret", "s3cret"), rig.Bearer(must(local.Token("user-1", r.Now())))
+	captcha := func() string { return rig.CaptchaToken("app.example", "send-otp") }
+	sent := r.NewInstance().Call("send", rig.Body{"phone": phone, "purpose": "2fa-setup", "captchaToken": captcha()}, proxied, token)
+	r.Advance(time.Minute)
+	for _, reply := range []rig.Reply{
+		sent,
+		r.NewInstance().Call("resend", rig.Body{"challengeId": sent.ID(), "captchaToken": captcha()}, proxied),
+		r.NewInstance().Challenge(sent.ID(), proxied),
+		r.NewInstance().Verify(sent.ID(), r.LastText().Code(), proxied),
+		r.NewInstance().Call("consume", rig.Body{"challengeId": sent.ID(), "purpose": "2fa-setup", "subject": "user-1"}, proxied),
+	} {
+		if reply.Key() != "ok" {
+			t.Fatalf("%v", reply.Line)
+		}
+	}
+	calls := map[string]map[string]bool{}
+	for name := range local.Routes {
+		calls[name] = map[string]bool{}
+	}
+	for _, c := range r.Wire.Drain() {
+		if c.Region != "" {
+			calls[c.Function][c.Service+":"+c.Action+" "+c.Key] = true
+		}
+		if c.Service == "sns" {
+			// SNS makes this call on the function's behalf.
+			calls[c.Function]["sms-voice:SendTextMessage "] = true
+		}
+	}
+	return calls
+}
+
+func TestRolesAllowExactlyWhatTheFunctionsCall(t *testing.T) {
+	roles := translatedRoles(t)
+	for function, calls := range recordedCalls(t) {
+		generated := roles[logicalID(function)+"Role"].Properties
+		allowed := map[string]bool{}
+		for _, grant := range grants(t, generated) {
+			used := false
+			for call := range calls {
+				if must(path.Match(grant, call)) {
+					used, allowed[call] = true, true
+				}
+			}
+			if !used {
+				t.Errorf("%s never uses %s", function, grant)
+			}
+			for _, operators := range []string{settings.ItemKey, "operator#guard"} {
+				if must(path.Match(grant, "dynamodb:UpdateItem "+operators)) {
+					t.Errorf("%s can write %s", function, operators)
+				}
+			}
+		}
+		for call := range calls {
+			if !allowed[call] {
+				t.Errorf("%s may not call %s", function, call)
+			}
+		}
+		for _, managed := range generated.ManagedPolicyArns {
+			if name := fmt.Sprint(managed); !strings.HasSuffix(name, "/AWSLambdaBasicExecutionRole") {
+				t.Errorf("%s has the managed policy %s", function, name)
+			}
+		}
+	}
+}

@@ -1,0 +1,89 @@
+package e2e
+
+import (
+	"maps"
+	"testing"
+	"time"
+
+	"github.com/phone-otp/phone-otp/internal/local"
+	"github.com/phone-otp/phone-otp/internal/test/rig"
+)
+
+const mismatch = "auth.otp.consume.mismatch"
+
+// verified takes a challenge as far as consume, and returns the function that calls that.
+func verified(t *testing.T, r *rig.Rig, number, purpose string) func(fields rig.Body) rig.Reply {
+	t.Helper()
+	token, err := local.Token("user-1", r.Now())
+	if err != nil {
+		t.Fatal(err)
+	}
+	id := want(t, r.Call("send", rig.Body{"phone": number, "purpose": purpose}, rig.Bearer(token)), ok).ID()
+	want(t, r.Verify(id, r.LastText().Code()), ok)
+	return func(fields rig.Body) rig.Reply {
+		body := rig.Body{"challengeId": id, "purpose": purpose}
+		maps.Copy(body, fields)
+		return r.Call("consume", body)
+	}
+}
+
+func TestConsumeNeedsAnIAMIdentityAndAVerifiedChallenge(t *testing.T) {
+	r := rig.New(t)
+	id, code := r.Open(phone)
+	want(t, r.Consume(unknown), notFound)
+	want(t, r.Consume(id), "auth.otp.consume.not_verified")
+	want(t, r.Verify(id, code), ok)
+	want(t, r.Consume(id, func(r *rig.Request) {
+		r.RequestContext.Identity.UserArn, r.RequestContext.AccountID = "", "123456789012"
+		r.Headers["Authorization"] = "AWS4-HMAC-SHA256 Credential=made/up"
+	}), "auth.forbidden")
+	want(t, r.Consume(id), ok)
+	want(t, r.Consume(id), consumed)
+}
+
+func TestSecondFactorNeedsTheAccountsPhone(t *testing.T) {
+	consume := verified(t, rig.New(t), phone, "login-2fa")
+	wantCause(t, consume(nil), "phone", "required")
+	wantCause(t, consume(rig.Body{"phone": ""}), "phone", "no digits")
+	want(t, consume(rig.Body{"phone": "+447400123457"}), mismatch)
+	want(t, consume(rig.Body{"phone": phone, "purpose": "verify-phone-fan"}), mismatch)
+	// A public purpose binds nobody, even if the request had a token.
+	want(t, consume(rig.Body{"phone": phone, "subject": "user-1"}), mismatch)
+	equal(t, "phone", want(t, consume(rig.Body{"phone": "+44 (0)7400 123456"}), ok).Data["phone"], phone)
+
+	want(t, verified(t, rig.New(t), "+541123456789", "login-2fa")(rig.Body{"phone": "+5491123456789"}), ok)
+}
+
+func TestBoundSubjectMustMatch(t *testing.T) {
+	for _, purpose := range []string{"verify-phone-profile", "2fa-setup"} {
+		consume := verified(t, rig.New(t), phone, purpose)
+		wantCause(t, consume(nil), "subject", "required")
+		wantCause(t, consume(rig.Body{"subject": ""}), "subject", "empty")
+		want(t, consume(rig.Body{"subject": "user-2"}), mismatch)
+		equal(t, "subject", want(t, consume(rig.Body{"subject": "user-1"}), ok).Data["subject"], "user-1")
+	}
+}
+
+func TestIdempotencyKeyRepeatsTheSameSuccess(t *testing.T) {
+	r := rig.New(t)
+	consume := verified(t, r, phone, "verify-phone-fan")
+	first := want(t, consume(rig.Body{"idempotencyKey": "a"}), ok)
+	r.Advance(time.Hour)
+	equal(t, "the retry", want(t, consume(rig.Body{"idempotencyKey": "a"}), ok).Body, first.Body)
+	want(t, consume(rig.Body{"idempotencyKey": "a", "phone": "+447400123457"}), mismatch)
+	want(t, consume(rig.Body{"idempotencyKey": "b"}), consumed)
+	want(t, consume(nil), consumed)
+}
+
+func TestConsumeWindowRunsFromTheVerification(t *testing.T) {
+	r := rig.New(t)
+	inTime, inTimeCode := r.Open(phone)
+	late, lateCode := r.Open(phone)
+	r.Advance(9 * time.Minute)
+	want(t, r.Verify(inTime, inTimeCode), ok)
+	want(t, r.Verify(late, lateCode), ok)
+	r.Advance(10*time.Minute - time.Millisecond)
+	want(t, r.Consume(inTime), ok)
+	r.Advance(time.Millisecond)
+	want(t, r.Consume(late), "auth.otp.consume.expired")
+}

@@ -1,0 +1,188 @@
+package e2e
+
+import (
+	"fmt"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/phone-otp/phone-otp/internal/admission/guard"
+	"github.com/phone-otp/phone-otp/internal/test/rig"
+)
+
+func adjacent(i int) string { return fmt.Sprintf("+447400%06d", 122_500+i) }
+
+// pump asks for unverified codes until the range of phone is restricted.
+func pump(t *testing.T, r *rig.Rig) {
+	t.Helper()
+	for i := range 8 {
+		want(t, r.Send(adjacent(500+i)), ok)
+	}
+}
+
+func TestRunOverAdjacentNumbersGetsAtMost20Texts(t *testing.T) {
+	bubble(t, "in a new deployment's first moment", func(t *testing.T) {
+		r := rig.New(t)
+		got := tally{}
+		for batch := range 5 {
+			for key, n := range stampede(r, crowd, func(in *rig.Instance, i int) rig.Reply { return in.Send(adjacent(5*i + batch)) }) {
+				got[key] += n
+			}
+		}
+		wantTally(t, got, tally{ok: 16, blocked: 984})
+		equal(t, "texts", texts(r), 16)
+		for i := range 10 {
+			want(t, r.Send(scattered(i)), ok)
+		}
+	})
+}
+
+func TestGuardRefusesResendsTooButNotAKnownPhone(t *testing.T) {
+	r := rig.New(t)
+	id, code := r.Open(phone)
+	want(t, r.Verify(id, code), ok)
+	r.Advance(24 * time.Hour)
+	open, openCode := r.Open(adjacent(999))
+	for i := 0; r.Send(adjacent(500+i)).Key() == ok; i++ {
+		equal(t, "texts within the allowance", i < 8, true)
+	}
+	r.Advance(time.Minute)
+	refused := want(t, r.Resend(open), blocked)
+	equal(t, "audit", []any{refused.Line["guard"], refused.Line["guardReason"]}, []any{"blocked", "range_restricted"})
+	equal(t, "reason", want(t, r.Send(phone), ok).Line["guardReason"], "known_phone")
+	want(t, r.Verify(open, openCode), ok)
+}
+
+func TestGuardModes(t *testing.T) {
+	for mode, c := range map[string]struct {
+		key      string
+		decision any
+	}{"enforce": {blocked, "blocked"}, "monitor": {ok, "flagged"}, "off": {ok, nil}} {
+		r := rig.New(t, rig.Settings{"guard.mode": mode})
+		pump(t, r)
+		equal(t, mode, want(t, r.Send(phone), c.key).Line["guard"], c.decision)
+	}
+}
+
+func TestGuardsFailureNeverFailsARightCode(t *testing.T) {
+	for name, fault := range storeFaults {
+		bubble(t, name, func(t *testing.T) {
+			r := rig.New(t)
+			id, code := r.Open(phone)
+			r.Wire.Intercept(func(c rig.WireCall) rig.Fault {
+				if strings.HasPrefix(c.Key, "guard#") {
+					return fault
+				}
+				return nil
+			})
+			equal(t, "level", want(t, r.Verify(id, code), ok).Line["level"], "WARN")
+			want(t, r.Send(phone), unavailable)
+			r.Store(rig.Settings{"guard.mode": "monitor"})
+			want(t, r.Send(phone), ok)
+		})
+	}
+}
+
+func TestBlockedSaysNothingOfWhichRule(t *testing.T) {
+	byGuard := rig.New(t)
+	pump(t, byGuard)
+	shown := map[string]bool{}
+	for _, r := range []*rig.Rig{byGuard, rig.New(t, rig.Settings{"sms.daily_budget": 0}), rig.New(t, rig.Settings{"sms.paused": true})} {
+		reply := want(t, r.Send(phone), blocked)
+		shown[strings.Replace(reply.Body, reply.Error.CorrelationID, "", 1)] = true
+	}
+	equal(t, "different replies", len(shown), 1)
+}
+
+func TestRaceNeverExceedsTheBudget(t *testing.T) {
+	bubble(t, "overall and by country", func(t *testing.T) {
+		r := rig.New(t, noGuard, rig.Settings{"sms.daily_budget": 50, "sms.daily_budget_by_country": rig.Body{"DE": 7}})
+		german := func(in *rig.Instance, i int) rig.Reply { return in.Send(fmt.Sprintf("+4915123%06d", i)) }
+		british := func(in *rig.Instance, i int) rig.Reply { return in.Send(scattered(i)) }
+		wantTally(t, stampede(r, 50, german), tally{ok: 7, blocked: 43})
+		wantTally(t, stampede(r, crowd, british), tally{ok: 43, blocked: crowd - 43})
+		equal(t, "texts", texts(r), 50)
+
+		equal(t, "reason", want(t, r.Send(phone), blocked).Line["reason"], "budget")
+		r.Store(rig.Settings{"sms.daily_budget": 66})
+		equal(t, "texts left for the phone once the budget is raised", allowanceLeft(r), 5)
+		r.Advance(4 * time.Hour)
+		wantTally(t, stampede(r, 10, german), tally{ok: 7, blocked: 3})
+	})
+}
+
+func TestFloodOnASpentBudgetDoesNotProbeItsShards(t *testing.T) {
+	r := rig.New(t, noGuard, rig.Settings{"sms.daily_budget": 16})
+	for i := range 17 {
+		r.Send(scattered(i))
+	}
+	r.Wire.Drain()
+	want(t, r.Send(phone), blocked)
+	for _, c := range r.Wire.Drain() {
+		equal(t, "a call to the budget", strings.HasPrefix(c.Key, "budget#"), false)
+	}
+}
+
+func TestFailoverThatMayDoubleATextIsChargedToTheBudget(t *testing.T) {
+	r := rig.New(t, threeProviders, rig.Settings{"sms.daily_budget": 2})
+	r.Wire.Break(rig.After(rig.Dropped), "sns", "twilio")
+	want(t, r.Send(phone), ok)
+	want(t, r.Send(phone), blocked)
+	equal(t, "texts", texts(r), 2)
+}
+
+var turnstile = rig.Settings{"guard.captcha_hostnames": []string{"app.example"}}
+
+func sendWith(r *rig.Rig, token string) rig.Reply {
+	return r.Call("send", rig.Body{"phone": phone, "purpose": "login-2fa", "captchaToken": token})
+}
+
+func solved() string { return rig.CaptchaToken("app.example", "send-otp") }
+
+func TestCaptchaAnswersASuspicion(t *testing.T) {
+	r := rig.New(t, turnstile)
+	pump(t, r)
+	equal(t, "decision", want(t, r.Send(phone), needCaptcha).Line["guard"], "captcha")
+	for _, token := range []string{"made-up", rig.CaptchaToken("evil.example", "send-otp"), rig.CaptchaToken("app.example", "comment")} {
+		want(t, sendWith(r, token), needCaptcha)
+	}
+	token := solved()
+	id := want(t, sendWith(r, token), ok).ID()
+	want(t, sendWith(r, token), needCaptcha)
+
+	r.Advance(time.Minute)
+	want(t, r.Resend(id), needCaptcha)
+	want(t, r.Call("resend", rig.Body{"challengeId": id, "captchaToken": solved()}), ok)
+
+	equal(t, "blocking", guard.Block(t.Context(), r.Cloud.Table(), "GB", r.Now(), time.Hour), nil)
+	r.Advance(30 * time.Second)
+	want(t, sendWith(r, solved()), blocked)
+}
+
+func TestCaptchaMayBeRequiredAlways(t *testing.T) {
+	r := rig.New(t, turnstile, rig.Settings{"guard.captcha_always": true, "guard.mode": "off"})
+	want(t, r.Send(phone), needCaptcha)
+	want(t, sendWith(r, "made-up"), needCaptcha)
+	id := want(t, sendWith(r, solved()), ok).ID()
+	resend(t, r, id)
+
+	r.Wire.Break(rig.Respond(403, "", ""), "turnstile")
+	want(t, sendWith(r, "a token that upsets a firewall"), needCaptcha)
+}
+
+func TestWhileTurnstileIsDownTheGuardDecidesAlone(t *testing.T) {
+	for name, fault := range map[string]rig.Fault{
+		"hang": rig.Hang, "502": rig.Respond(502, "", ""), "internal error": rig.Respond(200, "internal-error", ""),
+		"our secret is wrong": rig.Respond(400, "invalid-input-secret", ""),
+	} {
+		bubble(t, name, func(t *testing.T) {
+			r := rig.New(t, turnstile)
+			pump(t, r)
+			r.Store(rig.Settings{"guard.captcha_always": true})
+			r.Wire.Break(fault, "turnstile")
+			equal(t, "captcha", want(t, sendWith(r, solved()), blocked).Line["captcha"], "unavailable")
+			elsewhere := rig.Body{"phone": scattered(1), "purpose": "login-2fa", "captchaToken": solved()}
+			equal(t, "level", want(t, r.Call("send", elsewhere), ok).Line["level"], "WARN")
+		})
+	}
+}

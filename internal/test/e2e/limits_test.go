@@ -1,0 +1,103 @@
+package e2e
+
+import (
+	"fmt"
+	"testing"
+	"time"
+
+	"github.com/phone-otp/phone-otp/internal/test/rig"
+)
+
+func TestEachRouteThrottlesItsClientAlsoForInvalidRequests(t *testing.T) {
+	r, client := rig.New(t), rig.From("203.0.113.7")
+	for _, c := range []struct {
+		function    string
+		limit, wait int
+	}{{"send", 3, 600}, {"verify", 20, 3600}, {"resend", 10, 3600}, {"challenge", 60, 3600}} {
+		for i := range c.limit {
+			want(t, r.Call(c.function, "{", client, rig.Header("X-Forwarded-For", fmt.Sprint("198.51.100.", i))), badRequest)
+		}
+		equal(t, "wait", want(t, r.Call(c.function, "{", client), throttled).Headers["Retry-After"], c.wait)
+		want(t, r.Call(c.function, "{", rig.From("203.0.113.8")), badRequest)
+	}
+}
+
+func TestThrottledRequestSpendsNothing(t *testing.T) {
+	r, client := rig.New(t, rig.Settings{"throttle.send": "1/1h", "throttle.verify": "1/1h"}), rig.From("203.0.113.7")
+	id := want(t, r.Send(phone, client), ok).ID()
+	want(t, r.Verify(id, r.Wrong(), client), invalid)
+	r.Wire.Drain()
+	want(t, r.Send(phone, client), throttled)
+	equal(t, "calls for a throttled send", len(r.Wire.Drain()), 1)
+	want(t, r.Verify(id, r.LastText().Code(), client), throttled)
+	equal(t, "comparisons, attempts, texts", []any{r.Comparisons.Load(), attemptsLeft(t, r, id), texts(r)}, []any{1, 4, 1})
+}
+
+func TestWhatCountsAsOneClient(t *testing.T) {
+	for _, c := range []struct{ first, second, key string }{
+		{"2001:db8::1", "2001:db8::2", throttled},
+		{"2001:db8::1", "2001:DB8:0:0:ffff::1%eth0", throttled},
+		{"2001:db8::1", "2001:db8:0:1::1", notFound},
+		{"::ffff:203.0.113.7", "203.0.113.7", throttled},
+		{"::ffff:203.0.113.7", "::ffff:203.0.113.8", notFound},
+		{"", "test-invoke-source-ip", throttled},
+	} {
+		r := rig.New(t, rig.Settings{"throttle.challenge": "1/1h"})
+		want(t, r.Challenge(unknown, rig.From(c.first)), notFound)
+		equal(t, c.first+" then "+c.second, r.Challenge(unknown, rig.From(c.second)).Key(), c.key)
+	}
+}
+
+func TestProxyIsBelievedOnlyWithItsSecret(t *testing.T) {
+	for _, c := range []struct{ name, header, offered, first, second, key string }{
+		{"CloudFront", "", "s3cret", "198.51.100.1:443", "198.51.100.2:443", notFound},
+		{"one viewer, two ports", "", "s3cret", "198.51.100.1:443", "198.51.100.1:444", throttled},
+		{"unbracketed IPv6", "", "s3cret", "2001:db8:1::1:443", "2001:db8:2::1:443", notFound},
+		{"wrong secret", "", "guess", "198.51.100.1:443", "198.51.100.2:443", throttled},
+		{"no secret", "", "", "198.51.100.1:443", "198.51.100.2:443", throttled},
+		{"another proxy", "X-Real-IP", "s3cret", "2001:db8:1::1", "2001:db8:2::1", notFound},
+		{"a list, which the client could start", "X-Forwarded-For", "s3cret", "198.51.100.1, 192.0.2.9", "198.51.100.2, 192.0.2.9", throttled},
+	} {
+		t.Run(c.name, func(t *testing.T) {
+			r := rig.New(t, rig.Settings{"throttle.challenge": "1/1h"})
+			r.AddSecret("OTP_PROXY_SECRET", "s3cret")
+			r.Vars["OTP_PROXY_HEADER"] = c.header
+			r.Restart()
+			via := func(address string) rig.Reply {
+				return r.Challenge(unknown, rig.From("192.0.2.1"), rig.Header("x-origin-secret", c.offered),
+					rig.Header("cloudfront-viewer-address", address), rig.Header("x-real-ip", address), rig.Header("x-forwarded-for", address))
+			}
+			want(t, via(c.first), notFound)
+			want(t, via(c.second), c.key)
+		})
+	}
+}
+
+func TestPhoneLimitsSlideAndCountResends(t *testing.T) {
+	r := rig.New(t, noGuard)
+	id, _ := r.Open(phone)
+	r.Advance(time.Minute)
+	want(t, r.Resend(id), ok)
+	for range 3 {
+		r.Open(phone)
+	}
+	r.Advance(time.Minute)
+	equal(t, "wait", want(t, r.Send(phone), phoneLimit).Headers["Retry-After"], 58*60)
+	want(t, r.Resend(id), phoneLimit)
+	want(t, r.Send("+447400123457"), ok)
+
+	r.Advance(58 * time.Minute)
+	r.Open(phone)
+	want(t, r.Send(phone), phoneLimit)
+	r.Advance(time.Hour)
+	for range 4 {
+		r.Open(phone)
+	}
+	equal(t, "daily wait", want(t, r.Send(phone), phoneLimit).Headers["Retry-After"], 22*3600)
+
+	// The row is long past its TTL, and still there.
+	r.Advance(72 * time.Hour)
+	for range 5 {
+		r.Open(phone)
+	}
+}

@@ -1,0 +1,103 @@
+package e2e
+
+import (
+	"testing"
+	"time"
+
+	"github.com/phone-otp/phone-otp/internal/test/rig"
+)
+
+// resend waits out the cooldown and returns the new code. It skips the one test run in a million
+// where that is the old code again.
+func resend(t *testing.T, r *rig.Rig, id string) string {
+	t.Helper()
+	old := r.LastText().Code()
+	r.Advance(30 * time.Second)
+	want(t, r.Resend(id), ok)
+	if r.LastText().Code() == old {
+		t.Skip("the same code was drawn twice")
+	}
+	return r.LastText().Code()
+}
+
+func TestResendReplacesTheCodeAndItsAttempts(t *testing.T) {
+	r := rig.New(t)
+	id, old := r.Open(phone)
+	guessWrong(t, r, id, 5)
+	r.Advance(9 * time.Minute)
+	equal(t, "resend", want(t, r.Resend(id), ok).Data,
+		rig.Body{"challengeId": id, "expiresAt": "2026-04-29T20:24:00.000Z", "attemptsRemaining": 5, "resendCount": 1})
+	want(t, r.Verify(id, old), invalid)
+	r.Advance(9 * time.Minute)
+	want(t, r.Verify(id, r.LastText().Code()), ok)
+}
+
+func TestResendRefusalsComeInOrder(t *testing.T) {
+	r := rig.New(t, rig.Settings{"auth.otp_per_phone_max_per_hour": 4})
+	want(t, r.Resend(unknown), noResend)
+	id, _ := r.Open(phone)
+	r.Advance(10500 * time.Millisecond)
+	equal(t, "wait", want(t, r.Resend(id), cooldown).Headers["Retry-After"], 20)
+	for range 3 {
+		resend(t, r, id)
+	}
+	want(t, r.Resend(id), capReached)
+	equal(t, "resendAvailableAt", r.Challenge(id).Data["resendAvailableAt"], nil)
+
+	r.Store(rig.Settings{"auth.otp_max_resends": 4})
+	want(t, r.Resend(id), cooldown)
+	r.Advance(5 * time.Second)
+	want(t, r.Resend(id), phoneLimit)
+	r.Store(rig.Settings{"sms.allowed_countries": []string{"US"}})
+	want(t, r.Resend(id), notAllowed)
+	want(t, r.Verify(id, r.LastText().Code()), ok)
+	want(t, r.Resend(id), noResend)
+
+	late, _ := r.Open("+12015550123")
+	r.Advance(10 * time.Minute)
+	want(t, r.Resend(late), noResend)
+}
+
+func TestNoResendIsOfferedAfterTheExpiry(t *testing.T) {
+	r := rig.New(t, rig.Settings{"auth.otp_ttl_minutes": 0.5})
+	id, _ := r.Open(phone)
+	equal(t, "resendAvailableAt", want(t, r.Challenge(id), ok).Data["resendAvailableAt"], nil)
+}
+
+func TestPreviousCodeMayBeAccepted(t *testing.T) {
+	t.Run("within the same attempts, and once", func(t *testing.T) {
+		r := rig.New(t, acceptPrevious)
+		id, first := r.Open(phone)
+		second := resend(t, r, id)
+		guessWrong(t, r, id, 4)
+		want(t, r.Verify(id, first), ok)
+		want(t, r.Verify(id, second), alreadyUsed)
+	})
+	t.Run("until its own expiry", func(t *testing.T) {
+		r := rig.New(t, acceptPrevious)
+		id, first := r.Open(phone)
+		second := resend(t, r, id)
+		r.Advance(9*time.Minute + 30*time.Second)
+		want(t, r.Verify(id, first), invalid)
+		want(t, r.Verify(id, second), ok)
+	})
+	t.Run("but no older one", func(t *testing.T) {
+		r := rig.New(t, acceptPrevious)
+		id, first := r.Open(phone)
+		second := resend(t, r, id)
+		resend(t, r, id)
+		want(t, r.Verify(id, first), invalid)
+		want(t, r.Verify(id, second), ok)
+	})
+}
+
+func TestOneGuessBudgetPerChallenge(t *testing.T) {
+	r := rig.New(t, keepAttempts)
+	id, _ := r.Open(phone)
+	guessWrong(t, r, id, 3)
+	code := resend(t, r, id)
+	guessWrong(t, r, id, 2)
+	want(t, r.Verify(id, code), exhausted)
+	r.Advance(time.Minute)
+	want(t, r.Resend(id), capReached)
+}

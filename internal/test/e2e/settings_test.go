@@ -1,0 +1,119 @@
+package e2e
+
+import (
+	"fmt"
+	"maps"
+	"strings"
+	"testing"
+	"time"
+
+	"github.com/phone-otp/phone-otp/internal/settings"
+	"github.com/phone-otp/phone-otp/internal/store"
+	"github.com/phone-otp/phone-otp/internal/test/rig"
+)
+
+func TestBadConfigurationStopsStartUpAndIsNamed(t *testing.T) {
+	for _, c := range []struct {
+		vars  map[string]string
+		named string
+	}{
+		{map[string]string{"OTP_TABLE": ""}, "OTP_TABLE"},
+		{map[string]string{"OTP_CODE_KEY_ARN": ""}, "OTP_CODE_KEY"},
+		{map[string]string{"OTP_SETTINGS": "{"}, "OTP_SETTINGS"},
+		{map[string]string{"OTP_SETTINGS": `{"auth.otp_max_attempt":5}`}, "auth.otp_max_attempt"},
+		{map[string]string{"OTP_SETTINGS": `{"auth.otp_bcrypt_cost":15}`}, "auth.otp_bcrypt_cost"},
+		{map[string]string{"OTP_CORS_ORIGINS": "app.example"}, "OTP_CORS_ORIGINS"},
+		{map[string]string{"OTP_JWT_JWKS_URL": "https://issuer.test/keys"}, "choose one"},
+		{map[string]string{"OTP_JWT_SECRET_ARN": "", "OTP_JWT_ISSUER": "https://issuer.test"}, "OTP_JWT_AUDIENCE"},
+		{map[string]string{"OTP_JWT_SECRET_ARN": "", "OTP_JWT_ISSUER": "http://issuer.test", "OTP_JWT_AUDIENCE": "app"}, "https"},
+		{map[string]string{"AWS_SAM_LOCAL": "true"}, "real texts"},
+	} {
+		r := rig.New(t)
+		maps.Copy(r.Vars, c.vars)
+		if _, err := r.Boot(); err == nil || !strings.Contains(err.Error(), c.named) {
+			t.Errorf("%v: got %v, want an error naming %s", c.vars, err, c.named)
+		}
+	}
+}
+
+func settingsReads(r *rig.Rig) (n int) {
+	for _, call := range r.Wire.Drain() {
+		if call.Key == settings.ItemKey {
+			n++
+		}
+	}
+	return n
+}
+
+func TestStoredSettingsArriveWithin30SecondsAndAreRarelyRead(t *testing.T) {
+	r := rig.New(t, rig.Settings{"auth.otp_max_attempts": 4})
+	id, _ := r.Open(phone)
+	equal(t, "deployed", attemptsLeft(t, r, id), 4)
+	start := r.Now()
+	r.Store(rig.Settings{"auth.otp_max_attempts": 3})
+	equal(t, "stored", attemptsLeft(t, r, id), 3)
+	equal(t, "within 30 s", r.Now().Sub(start) < 30*time.Second, true)
+
+	r.Wire.Drain()
+	for range 100 {
+		r.Advance(time.Second)
+		r.Challenge(id)
+	}
+	equal(t, "reads in 100 requests over 100 s", settingsReads(r), 4)
+}
+
+func TestUnreadableStoredSettingsKeepTheLastGoodOnes(t *testing.T) {
+	for name, doc := range map[string]string{"not JSON": "{", "out of range": `{"auth.otp_max_attempts":0}`, "unknown key": `{"x":1}`} {
+		t.Run(name, func(t *testing.T) {
+			r := rig.New(t, rig.Settings{"auth.otp_max_attempts": 4})
+			r.Store(rig.Settings{"auth.otp_max_attempts": 3})
+			id, _ := r.Open(phone)
+			table := r.Cloud.Table()
+			good := must(table.Get(t.Context(), settings.ItemKey))
+			must(table.Swap(t.Context(), settings.ItemKey, good.Version, store.Item{Doc: []byte(doc), Version: "bad"}, time.Time{}))
+			r.Advance(settings.MaxAge)
+
+			for attempts, instance := range map[int]*rig.Instance{3: r.Instance, 4: r.NewInstance()} {
+				reply := want(t, instance.Challenge(id), ok)
+				equal(t, "attempts", reply.Data["attemptsRemaining"], attempts)
+				equal(t, "says so", []any{reply.Line["level"], strings.Contains(fmt.Sprint(reply.Line["warnings"]), "stored settings")}, []any{"WARN", true})
+			}
+		})
+	}
+}
+
+func TestOneBadStoredKeyDoesNotUndoAPause(t *testing.T) {
+	for _, bad := range []string{`"from.a_later_release":1`, `"external.sms.failover":["twilio"]`} {
+		r := rig.New(t)
+		item := store.Item{Doc: []byte(`{` + bad + `,"sms.paused":true}`), Version: "v"}
+		must(r.Cloud.Table().Swap(t.Context(), settings.ItemKey, "", item, time.Time{}))
+		equal(t, "level", want(t, r.Send(phone), blocked).Line["level"], "WARN")
+	}
+}
+
+func TestUnreachableSettingsFailOnlyAnInstanceThatNeverHadThem(t *testing.T) {
+	r := rig.New(t)
+	r.Store(rig.Settings{"sms.paused": true})
+	want(t, r.Send(phone), blocked)
+	r.Wire.Intercept(func(c rig.WireCall) rig.Fault {
+		if c.Key == settings.ItemKey {
+			return rig.ServerError
+		}
+		return nil
+	})
+	r.Advance(time.Minute)
+	want(t, r.Send(phone), blocked)
+	want(t, r.NewInstance().Send(phone), unavailable)
+}
+
+func TestPauseStopsTextsButNotVerify(t *testing.T) {
+	r := rig.New(t)
+	id, code := r.Open(phone)
+	r.Advance(time.Minute)
+	r.Store(rig.Settings{"sms.paused": true})
+	equal(t, "reason", want(t, r.Send(phone), blocked).Line["reason"], "paused")
+	want(t, r.Resend(id), blocked)
+	want(t, r.Verify(id, code), ok)
+	want(t, r.Consume(id), ok)
+	equal(t, "texts", texts(r), 1)
+}
