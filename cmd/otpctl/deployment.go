@@ -65,23 +65,23 @@ func (d *deployment) inForce(ctx context.Context) (*settings.Settings, error) {
 	return live.Get(ctx)
 }
 
-// desk is a deployment opened for work on its phones and challenges.
-type desk struct {
+// records is a deployment opened for work on its phones and challenges.
+type records struct {
 	*deployment
-	support.Desk
+	support.Records
 }
 
-func (t target) openDesk(ctx context.Context) (desk, error) {
+func (t target) openRecords(ctx context.Context) (records, error) {
 	d, err := t.open(ctx)
 	if err != nil {
-		return desk{}, err
+		return records{}, err
 	}
 	var key secret.Secret = secret.Fixed(local.CodeKey)
 	if !d.local {
 		key = secret.Managed(d.aws, "the hashing key", d.outputs["CodeKeyArn"], time.Now)
 	}
 	s, err := d.inForce(ctx)
-	return desk{d, support.Desk{Table: d.table, Key: key, Settings: s, Now: time.Now()}}, err
+	return records{d, support.Records{Table: d.table, Key: key, Settings: s, Now: time.Now()}}, err
 }
 
 // phoneArg is the argument of a command about one phone. It takes several words, so that a number
@@ -90,8 +90,8 @@ type phoneArg struct {
 	Phone []string `arg:"" help:"As people write it, such as +44 7400 123456. A national number needs auth.otp_default_region."`
 }
 
-func (t target) openPhone(ctx context.Context, arg phoneArg) (desk, phone.Number, error) {
-	d, err := t.openDesk(ctx)
+func (t target) openPhone(ctx context.Context, arg phoneArg) (records, phone.Number, error) {
+	d, err := t.openRecords(ctx)
 	if err != nil {
 		return d, phone.Number{}, err
 	}
@@ -99,7 +99,7 @@ func (t target) openPhone(ctx context.Context, arg phoneArg) (desk, phone.Number
 	return d, n, err
 }
 
-func (d desk) readPhone(words []string) (phone.Number, error) {
+func (d records) readPhone(words []string) (phone.Number, error) {
 	text := strings.Join(words, " ")
 	n, err := d.Settings.ReadPhone(plan.Reader{}.International(text, d.Settings.DefaultRegion), d.Now, plan.Reader{}.Parse)
 	if err != nil {

@@ -41,7 +41,7 @@ func (cmd *forgetCmd) Run(ctx context.Context, c *console) error {
 
 // remains lists where the phone is still held. What an operator wrote is theirs to remove: lifting a
 // block or changing a setting is more than an erasure.
-func (d desk) remains(ctx context.Context, n phone.Number) ([]string, error) {
+func (d records) remains(ctx context.Context, n phone.Number) ([]string, error) {
 	var places []string
 	stored, unreadSettings := d.stored(ctx)
 	if support.ListsTestNumber(stored, n) {

@@ -4,6 +4,7 @@ import (
 	"maps"
 	"testing"
 
+	"github.com/phone-otp/phone-otp/internal/admission"
 	"github.com/phone-otp/phone-otp/internal/admission/guard"
 	"github.com/phone-otp/phone-otp/internal/auth/keyring"
 	"github.com/phone-otp/phone-otp/internal/auth/secret"
@@ -15,7 +16,7 @@ import (
 // personal holds the items that are about one phone each.
 func (s *service) personal() map[string]string {
 	docs := s.items(otp.ChallengePrefix)
-	maps.Copy(docs, s.items(otp.PhoneKey("")))
+	maps.Copy(docs, s.items(admission.PhoneKey("")))
 	maps.Copy(docs, s.items(guard.RecentKey("")))
 	return docs
 }
@@ -32,8 +33,8 @@ func (s *stack) rotate() {
 	s.keys = map[string]string{"AWSCURRENT": "new key", "AWSPREVIOUS": local.CodeKey}
 	key, err := keyring.New(secret.Fixed("new key")).Current(s.t.Context())
 	must(s.t, err)
-	s.put(otp.PhoneKey(otp.PhoneDigest(key, gbPhone)), `""`)
-	s.put(guard.RecentKey(otp.PhoneDigest(key, gbPhone)), "1")
+	s.put(admission.PhoneKey(admission.PhoneDigest(key, gbPhone)), `""`)
+	s.put(guard.RecentKey(admission.PhoneDigest(key, gbPhone)), "1")
 }
 
 func TestResetLetsOnePhoneBeTextedAgain(t *testing.T) {

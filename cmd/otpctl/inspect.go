@@ -24,7 +24,7 @@ type inspectCmd struct {
 
 type inspection struct {
 	// Phone is there when a phone was asked about. A challenge alone needs no right to the hashing key.
-	Phone *support.Phone `json:"phone,omitempty"`
+	Phone *support.PhoneStatus `json:"phone,omitempty"`
 	// OptedOut holds "yes", "no" or why it is not known, by SNS region.
 	OptedOut   map[string]string   `json:"optedOut,omitempty"`
 	Challenges []support.Challenge `json:"challenges"`
@@ -39,7 +39,7 @@ var (
 )
 
 func (cmd *inspectCmd) Run(ctx context.Context, c *console) error {
-	d, err := cmd.openDesk(ctx)
+	d, err := cmd.openRecords(ctx)
 	if err != nil {
 		return err
 	}
@@ -55,7 +55,7 @@ func (cmd *inspectCmd) Run(ctx context.Context, c *console) error {
 	return errors.Join(c.report(cmd.format, found, found.rows()...), err)
 }
 
-func (d desk) inspect(ctx context.Context, words []string) (found inspection, err error) {
+func (d records) inspect(ctx context.Context, words []string) (found inspection, err error) {
 	what := strings.ToLower(strings.TrimSpace(strings.Join(words, " ")))
 	switch id, notID := uuid.Parse(what); {
 	case notID == nil:
@@ -75,23 +75,23 @@ func (d desk) inspect(ctx context.Context, words []string) (found inspection, er
 	return found, err
 }
 
-func (d desk) inspectPhone(ctx context.Context, words []string) (inspection, error) {
+func (d records) inspectPhone(ctx context.Context, words []string) (inspection, error) {
 	n, err := d.readPhone(words)
 	if err != nil {
 		return inspection{}, err
 	}
-	standing, err := d.Standing(ctx, n)
+	status, err := d.PhoneStatus(ctx, n)
 	if err != nil {
 		return inspection{}, err
 	}
 	// The mask, unlike the refs, also finds the sends that were refused before they had a challenge.
-	found := inspection{Phone: &standing, OptedOut: d.optedOut(ctx, n.E164), Query: logQuery("phoneMask", n.Mask())}
+	found := inspection{Phone: &status, OptedOut: d.optedOut(ctx, n.E164), Query: logQuery("phoneMask", n.Mask())}
 	found.Challenges, err = d.ByPhone(ctx, n)
 	return found, err
 }
 
 // optedOut asks SNS, which accepts a text to a phone that replied STOP and then drops it.
-func (d desk) optedOut(ctx context.Context, e164 string) map[string]string {
+func (d records) optedOut(ctx context.Context, e164 string) map[string]string {
 	if d.local {
 		return nil
 	}

@@ -41,7 +41,7 @@ func (i inspection) rows() (rows [][]string) {
 		[]string{"Query", i.Query})
 }
 
-func phoneRows(p *support.Phone) [][]string {
+func phoneRows(p *support.PhoneStatus) [][]string {
 	rows := [][]string{
 		{"Phone", fmt.Sprintf("%s (%s, %s)", p.Number, p.Country, p.Type)},
 		{"Limits", fmt.Sprintf("%d of %d texts in the last hour, %d of %d in the last day", p.Hour.Used, p.Hour.Limit, p.Day.Used, p.Day.Limit)},

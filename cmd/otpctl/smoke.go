@@ -28,7 +28,7 @@ type smokeRun struct {
 	Failed     string   `json:"failed,omitempty"`
 
 	id string
-	d  desk
+	d  records
 	c  *console
 }
 

@@ -7,10 +7,10 @@ import (
 	"net/netip"
 	"strings"
 
+	"github.com/phone-otp/phone-otp/internal/admission"
 	"github.com/phone-otp/phone-otp/internal/admission/limit"
 	"github.com/phone-otp/phone-otp/internal/audit"
 	"github.com/phone-otp/phone-otp/internal/auth/secret"
-	"github.com/phone-otp/phone-otp/internal/otp"
 	"github.com/phone-otp/phone-otp/internal/store"
 )
 
@@ -40,9 +40,9 @@ func (g *Gateway) clientWindow(ctx context.Context, route string, r *request, re
 		return none, err
 	}
 	if read {
-		return store.Read[limit.Window](ctx, g.Service.Store, otp.ClientKey(key, route, client))
+		return store.Read[limit.Window](ctx, g.Service.Store, admission.ClientKey(key, route, client))
 	}
-	return store.Absent[limit.Window](otp.ClientKey(key, route, client)), nil
+	return store.Absent[limit.Window](admission.ClientKey(key, route, client)), nil
 }
 
 // client is the address that a request is throttled by. Requests with no readable address share the

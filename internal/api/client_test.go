@@ -3,15 +3,7 @@ package api
 import (
 	"net/netip"
 	"testing"
-
-	"github.com/phone-otp/phone-otp/internal/challenge"
 )
-
-func TestRequestEndsInsideAResendsLease(t *testing.T) {
-	if MaxDuration >= challenge.ResendLease {
-		t.Errorf("a request may take %v, and a second resend may start after %v", MaxDuration, challenge.ResendLease)
-	}
-}
 
 func FuzzForwardedAddress(f *testing.F) {
 	for _, seed := range []string{"198.51.100.1", "2001:db8::1", "::", "198.51.100.1, 192.0.2.1", ":", ""} {

@@ -4,11 +4,13 @@ import (
 	"errors"
 	"time"
 
+	"github.com/phone-otp/phone-otp/internal/admission"
 	"github.com/phone-otp/phone-otp/internal/admission/budget"
 	"github.com/phone-otp/phone-otp/internal/admission/limit"
+	"github.com/phone-otp/phone-otp/internal/auth"
 	"github.com/phone-otp/phone-otp/internal/auth/secret"
 	"github.com/phone-otp/phone-otp/internal/challenge"
-	"github.com/phone-otp/phone-otp/internal/otp"
+	"github.com/phone-otp/phone-otp/internal/delivery"
 	"github.com/phone-otp/phone-otp/internal/phone"
 	"github.com/phone-otp/phone-otp/internal/store"
 )
@@ -54,17 +56,17 @@ const blockedWait = 10 * time.Minute
 var Failures = []Failure{
 	failure(400, "validation.failed", "The request is not valid.", as[validationError]("validation")),
 	failure(413, "request.too_large", "The request body is over 8 KiB.", is(errTooLarge, "too_large")),
-	failure(401, "auth.unauthorized", "A valid bearer token is required.", is(otp.ErrUnauthorized, "unauthorized")),
+	failure(401, "auth.unauthorized", "A valid bearer token is required.", is(auth.ErrUnauthorized, "unauthorized")),
 	failure(403, "auth.forbidden", "This route needs a request signed with IAM credentials.", is(errForbidden, "forbidden")),
 
-	failure(400, "auth.otp.send.rate_limit", "Too many codes were sent to this phone.", is(otp.ErrPhoneLimit, "phone_limit")),
+	failure(400, "auth.otp.send.rate_limit", "Too many codes were sent to this phone.", is(admission.ErrPhoneLimit, "phone_limit")),
 	failure(429, "throttle.limit_exceeded", "Too many requests.", as[limit.ExceededError]("throttled")),
 	failure(400, "auth.otp.send.destination_not_allowed", "This number cannot be texted.",
-		is(phone.ErrNotAllowed, "destination_not_allowed"), is(otp.ErrUndeliverable, "undeliverable")),
-	failure(403, "auth.otp.send.captcha_required", "A solved captcha is required.", is(otp.ErrCaptcha, "captcha_required")),
+		is(phone.ErrNotAllowed, "destination_not_allowed"), is(delivery.ErrUndeliverable, "undeliverable")),
+	failure(403, "auth.otp.send.captcha_required", "A solved captcha is required.", is(admission.ErrCaptcha, "captcha_required")),
 	failure(429, blockedKey, "A code cannot be sent right now.",
-		is(otp.ErrGuard, "guard"), is(budget.ErrSpent, "budget"), is(otp.ErrPaused, "paused")),
-	failure(503, "auth.otp.send.failed", "The code could not be sent.", is(otp.ErrNotSent, "send_failed")),
+		is(admission.ErrGuard, "guard"), is(budget.ErrSpent, "budget"), is(admission.ErrPaused, "paused")),
+	failure(503, "auth.otp.send.failed", "The code could not be sent.", is(delivery.ErrNotSent, "send_failed")),
 
 	failure(401, "auth.otp.verify.expired", "The code has expired.", is(challenge.ErrExpired, "expired")),
 	failure(401, "auth.otp.verify.already_used", "The code has already been used.", is(challenge.ErrAlreadyUsed, "already_used")),

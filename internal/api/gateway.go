@@ -16,13 +16,7 @@ import (
 	"github.com/phone-otp/phone-otp/internal/parallel"
 	"github.com/phone-otp/phone-otp/internal/settings"
 	"github.com/phone-otp/phone-otp/internal/store"
-)
-
-const (
-	// MaxDuration bounds a request. It is under the functions' timeout and challenge.ResendLease.
-	MaxDuration = 9 * time.Second
-	// replyMargin is kept back from Lambda's deadline, so that a hang ends in our 503 and not its 502.
-	replyMargin = 250 * time.Millisecond
+	"github.com/phone-otp/phone-otp/internal/timeout"
 )
 
 // Handler is one Lambda function. Every failure is a reply, so its error is always nil.
@@ -58,7 +52,7 @@ func (g *Gateway) handler(rt route) Handler {
 		entry := &audit.Entry{
 			Route: rt.name, CorrelationID: uuid.NewString(), GatewayRequestID: event.RequestContext.ExtendedRequestID,
 		}
-		r := &request{event: &event, Call: otp.Call{ID: rand.Text()[:8], Audit: entry}}
+		r := &request{event: &event, Call: otp.Call{ID: store.ChangeID(rand.Text()[:8]), Audit: entry}}
 		headers := g.headers(r)
 		if event.HTTPMethod == http.MethodOptions {
 			return preflight(headers), nil
@@ -106,7 +100,7 @@ func (g *Gateway) serve(ctx context.Context, rt route, r *request) (data any, er
 	var act action
 	err = parallel.Do(func() (err error) {
 		if rt.throttle != nil {
-			_, err = g.Service.Limiter.Spend(ctx, window, r.ID, rt.throttle(r.Settings))
+			_, err = g.Service.Gate.Limiter.Spend(ctx, window, r.ID, rt.throttle(r.Settings))
 		}
 		return err
 	}, func() (err error) {
@@ -121,7 +115,7 @@ func (g *Gateway) serve(ctx context.Context, rt route, r *request) (data any, er
 
 func timeAllowed(ctx context.Context) time.Duration {
 	if deadline, ok := ctx.Deadline(); ok {
-		return min(MaxDuration, time.Until(deadline)-replyMargin)
+		return min(timeout.Request, time.Until(deadline)-timeout.ReplyMargin)
 	}
-	return MaxDuration
+	return timeout.Request
 }

@@ -7,6 +7,7 @@ import (
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/admission/limit"
+	"github.com/phone-otp/phone-otp/internal/auth"
 	"github.com/phone-otp/phone-otp/internal/otp"
 	"github.com/phone-otp/phone-otp/internal/settings"
 )
@@ -16,7 +17,7 @@ const (
 	maxCaptchaToken = 2048
 )
 
-// Tokens checks bearer tokens. A bad one gives otp.ErrUnauthorized.
+// Tokens checks bearer tokens. A bad one gives auth.ErrUnauthorized.
 type Tokens interface {
 	Subject(ctx context.Context, token string, now time.Time) (string, error)
 }
@@ -89,9 +90,9 @@ func (r *request) subject(ctx context.Context, tokens Tokens) (string, error) {
 	scheme, token, _ := strings.Cut(r.header("Authorization"), " ")
 	switch {
 	case tokens == nil:
-		return "", fmt.Errorf("%w: the deployment has no token issuer or secret", otp.ErrUnauthorized)
+		return "", fmt.Errorf("%w: the deployment has no token issuer or secret", auth.ErrUnauthorized)
 	case !strings.EqualFold(scheme, "Bearer"):
-		return "", fmt.Errorf("%w: no bearer token", otp.ErrUnauthorized)
+		return "", fmt.Errorf("%w: no bearer token", auth.ErrUnauthorized)
 	}
 	return tokens.Subject(ctx, strings.TrimSpace(token), r.Now)
 }

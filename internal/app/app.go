@@ -13,8 +13,7 @@ import (
 
 	"github.com/aws/aws-sdk-go-v2/aws"
 
-	"github.com/phone-otp/phone-otp/internal/admission/guard"
-	"github.com/phone-otp/phone-otp/internal/admission/limit"
+	"github.com/phone-otp/phone-otp/internal/admission"
 	"github.com/phone-otp/phone-otp/internal/api"
 	"github.com/phone-otp/phone-otp/internal/audit"
 	"github.com/phone-otp/phone-otp/internal/auth/keyring"
@@ -64,14 +63,9 @@ func New(env Env) (*App, error) {
 		return nil, fmt.Errorf("OTP_CORS_ORIGINS: %w", err)
 	}
 
+	keys := keyring.New(codeKey)
 	gateway := &api.Gateway{
-		Service: &otp.Service{
-			Store:   table,
-			Keys:    keyring.New(codeKey),
-			Limiter: limit.Limiter{Store: table, Now: env.Now},
-			Guard:   guard.New(table),
-			Matches: keyring.Key.Matches,
-		},
+		Service:  &otp.Service{Store: table, Keys: keys, Gate: admission.New(table, keys, env.Now), Matches: keyring.Key.Matches},
 		Settings: live,
 		Log:      audit.NewLog(env.Log, cmp.Or(env.Getenv("OTP_METRICS_NAMESPACE"), "PhoneOTP")),
 		Now:      env.Now,

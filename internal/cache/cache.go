@@ -10,14 +10,12 @@ import (
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/audit"
+	"github.com/phone-otp/phone-otp/internal/timeout"
 )
 
-// While there is a last good value to fall back on, a source in trouble may cost a request only
-// reloadTimeout, and only once per retryAfter.
-const (
-	reloadTimeout = time.Second
-	retryAfter    = 5 * time.Second
-)
+// retryAfter is how long the last good value is used after a failed reload. With
+// timeout.CacheReload, it bounds what a source in trouble can cost the requests.
+const retryAfter = 5 * time.Second
 
 // Value is a cached result of Load. It is safe for concurrent use.
 type Value[T any] struct {
@@ -45,7 +43,7 @@ func (v *Value[T]) Get(ctx context.Context) (T, error) {
 	if !due {
 		return last.value, nil
 	}
-	ctx, cancel := context.WithTimeout(ctx, reloadTimeout)
+	ctx, cancel := context.WithTimeout(ctx, timeout.CacheReload)
 	defer cancel()
 	value, err := v.Reload(ctx)
 	if err != nil {

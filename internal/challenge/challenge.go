@@ -15,7 +15,7 @@ import (
 // ErrNotFound means that there is no such challenge, or none that the caller may still ask about.
 var ErrNotFound = errors.New("challenge not found")
 
-// retention keeps a row past its use, so that late callers hear "expired" and not "invalid".
+// retention keeps the item past its use, so that late callers hear "expired" and not "invalid".
 const retention = 24 * time.Hour
 
 // Rules are the operator's choices. They apply as they stand at each call.
@@ -43,6 +43,9 @@ type Stamp struct {
 	By string    `json:"by"`
 }
 
+// MaxSubject is the longest subject in bytes, as in OpenID Connect.
+const MaxSubject = 255
+
 // Challenge is the stored state. The zero value is a challenge that does not exist. The JSON names
 // are the storage format, and short because a write is billed by the kilobyte.
 type Challenge struct {
@@ -56,10 +59,10 @@ type Challenge struct {
 	Code     Code  `json:"code"`
 	Previous *Code `json:"prev,omitempty"`
 	// Guesses holds the id of each request that spent an attempt.
-	Guesses []string `json:"guesses,omitempty"`
-	Resends int      `json:"resends,omitempty"`
-	Resend  *Resend  `json:"resend,omitempty"`
-	Texts   []Text   `json:"texts,omitempty"`
+	Guesses    []string   `json:"guesses,omitempty"`
+	Resends    int        `json:"resends,omitempty"`
+	Resend     *Resend    `json:"resend,omitempty"`
+	Deliveries []Delivery `json:"texts,omitempty"`
 
 	Used     *Stamp `json:"used,omitempty"`
 	Consumed *Stamp `json:"consumed,omitempty"`
@@ -89,7 +92,7 @@ func (c *Challenge) Current() Code {
 // Expired reports whether the newest code's time is up.
 func (c *Challenge) Expired(now time.Time) bool { return !now.Before(c.Current().ExpiresAt) }
 
-// KeepUntil is when the row may be deleted.
+// KeepUntil is when the item may be deleted.
 func (c *Challenge) KeepUntil() time.Time { return c.Current().ExpiresAt.Add(retention) }
 
 // AttemptsRemaining is the number of guesses that may still be judged.

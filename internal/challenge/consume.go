@@ -23,7 +23,7 @@ type Expectation struct {
 	Subject string
 }
 
-// Consume redeems a verified challenge. The same id succeeds again for as long as the row lasts.
+// Consume redeems a verified challenge. The same id succeeds again for as long as the item lasts.
 func (c *Challenge) Consume(r Rules, id string, want Expectation, now time.Time) error {
 	switch {
 	case !c.Exists():

@@ -3,10 +3,9 @@ package challenge
 import (
 	"errors"
 	"time"
-)
 
-// ResendLease is how long one resend may take. It must outlast a request.
-const ResendLease = 15 * time.Second
+	"github.com/phone-otp/phone-otp/internal/timeout"
+)
 
 // Why a resend is refused.
 var (
@@ -24,7 +23,7 @@ func (CooldownError) Error() string { return "resend cooldown" }
 // Between Offer and the end nobody knows whether the text went, so both codes work, and a guess
 // counts against both. That state is safe to be left in by an outage. New guesses come only with
 // Finish. If they came with Offer, a caller could spend them while a text was being refused, get the
-// phone's allowance back, and so guess without limit.
+// phone's limit refunded, and so guess without end.
 type Resend struct {
 	Began Stamp `json:"began"`
 	Code  *Code `json:"code,omitempty"`
@@ -59,10 +58,10 @@ func (c *Challenge) BeginResend(r Rules, id string, now time.Time) error {
 		return ErrResendCap
 	case wait > 0 && r.ResendCooldown > 0:
 		return CooldownError{wait}
-	case c.Resend != nil && now.Before(c.Resend.Began.At.Add(ResendLease)):
-		return CooldownError{c.Resend.Began.At.Add(max(r.ResendCooldown, ResendLease)).Sub(now)}
+	case c.Resend != nil && now.Before(c.Resend.Began.At.Add(timeout.ResendLease)):
+		return CooldownError{c.Resend.Began.At.Add(max(r.ResendCooldown, timeout.ResendLease)).Sub(now)}
 	case c.Resend != nil:
-		// Its request died. Its text may have gone, so it counts.
+		// The request that began that resend is over. Its text may have gone, so it counts as finished.
 		c.FinishResend(r, c.Resend.Began.By, nil)
 	}
 	c.Resend = &Resend{Began: Stamp{At: now, By: id}}
@@ -81,7 +80,7 @@ func (c *Challenge) Offer(id string, code Code) error {
 }
 
 // FinishResend retires the earlier code and grants the new guesses, once the text has or may have gone.
-func (c *Challenge) FinishResend(r Rules, id string, texts []Text) {
+func (c *Challenge) FinishResend(r Rules, id string, deliveries []Delivery) {
 	if !c.resending(id) {
 		return
 	}
@@ -96,18 +95,18 @@ func (c *Challenge) FinishResend(r Rules, id string, texts []Text) {
 		c.Code = *next
 		c.Resends++
 	}
-	c.addTexts(texts)
+	c.addDeliveries(deliveries)
 	c.Resend = nil
 }
 
 // AbortResend withdraws the new code, after a text that definitely did not go. Guesses made
 // meanwhile stay spent, and it reports whether there were any.
-func (c *Challenge) AbortResend(id string, texts []Text) (guessedAt bool) {
+func (c *Challenge) AbortResend(id string, deliveries []Delivery) (guessedAt bool) {
 	if !c.resending(id) {
 		return false
 	}
 	guessedAt = c.offered() != nil && len(c.Guesses) > c.Resend.Spent
-	c.addTexts(texts)
+	c.addDeliveries(deliveries)
 	c.Resend = nil
 	return guessedAt
 }

@@ -19,9 +19,8 @@ type WrongCodeError struct{ AttemptsRemaining int }
 
 func (WrongCodeError) Error() string { return "wrong code" }
 
-// Claim spends an attempt. It must be stored before the guess is compared: that order is what keeps
-// parallel guesses within the cap.
-func (c *Challenge) Claim(r Rules, id string, now time.Time) error {
+// Claimable gives the reason why a new guess would not be judged, or nil.
+func (c *Challenge) Claimable(r Rules, now time.Time) error {
 	switch {
 	case !c.Exists():
 		return ErrUnknown
@@ -29,13 +28,24 @@ func (c *Challenge) Claim(r Rules, id string, now time.Time) error {
 		return ErrExpired
 	case c.Used != nil:
 		return ErrAlreadyUsed
-	case slices.Contains(c.Guesses, id):
-		return nil
 	case c.AttemptsRemaining(r) == 0:
 		return ErrExhausted
 	}
-	c.Guesses = append(c.Guesses, id)
 	return nil
+}
+
+// Claim spends an attempt. It must be stored before the guess is compared: that order is what keeps
+// parallel guesses within the cap.
+func (c *Challenge) Claim(r Rules, id string, now time.Time) error {
+	err, repeat := c.Claimable(r, now), slices.Contains(c.Guesses, id)
+	if repeat && errors.Is(err, ErrExhausted) {
+		// This request took one of the attempts itself.
+		return nil
+	}
+	if err == nil && !repeat {
+		c.Guesses = append(c.Guesses, id)
+	}
+	return err
 }
 
 // Live lists the codes that a guess may match, newest first.

@@ -57,9 +57,6 @@ const (
 	Undeliverable Result = "undeliverable"
 )
 
-// MayHaveGone reports whether a text with this result must be treated as sent.
-func (r Result) MayHaveGone() bool { return r == Accepted || r == Unknown }
-
 // Answer is a provider's reply.
 type Answer struct {
 	Result    Result

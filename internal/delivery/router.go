@@ -2,16 +2,23 @@ package delivery
 
 import (
 	"context"
+	"errors"
 	"slices"
 	"time"
+
+	"github.com/phone-otp/phone-otp/internal/timeout"
 )
 
-const (
-	maxWait = 3 * time.Second
-	// minWait is the least time worth giving a provider. With less, a text that never left would
-	// be recorded as one that may have.
-	minWait = 100 * time.Millisecond
+// Why a text did not go.
+var (
+	ErrUndeliverable = errors.New("the provider says that the number cannot be texted")
+	ErrNotSent       = errors.New("every provider refused")
 )
+
+// Payer pays for the further texts that a failover can cause.
+type Payer interface {
+	ChargeFailover(ctx context.Context) bool
+}
 
 // Router holds the providers that this deployment has, by name.
 type Router map[string]Provider
@@ -29,16 +36,28 @@ type Outcome struct {
 	Attempts []Attempt
 }
 
+// Err is nil if the text went or may have gone.
+func (o Outcome) Err() error {
+	switch o.Result {
+	case Accepted, Unknown:
+		return nil
+	case Undeliverable:
+		return ErrUndeliverable
+	default:
+		return ErrNotSent
+	}
+}
+
 // Send tries the configured providers in turn. Those in tried (oldest first) go last, since a resend
 // suggests that their texts are not arriving.
 //
 // After an Unknown result the next attempt may be a second billed text, so it is made only if
-// another says so. The context's time is shared out, with one share left for the caller.
-func (r Router) Send(ctx context.Context, cfg Config, m Message, tried []string, another func() bool) Outcome {
+// payer agrees. The context's time is shared out, with one share left for the caller.
+func (r Router) Send(ctx context.Context, cfg Config, m Message, tried []string, payer Payer) Outcome {
 	names := order(cfg, tried)
 	d := Outcome{Result: Refused}
 	for i, name := range names {
-		if i > 0 && d.Attempts[i-1].Result == Unknown && !another() {
+		if i > 0 && d.Attempts[i-1].Result == Unknown && !payer.ChargeFailover(ctx) {
 			break
 		}
 		start := time.Now()
@@ -55,7 +74,7 @@ func (r Router) Send(ctx context.Context, cfg Config, m Message, tried []string,
 }
 
 func (r Router) ask(ctx context.Context, name string, cfg Config, m Message, shares int) Answer {
-	wait := maxWait
+	wait := timeout.Provider
 	if deadline, ok := ctx.Deadline(); ok {
 		wait = min(wait, time.Until(deadline)/time.Duration(shares))
 	}
@@ -63,7 +82,7 @@ func (r Router) ask(ctx context.Context, name string, cfg Config, m Message, sha
 	if !ok {
 		return Answer{Result: Refused, Cause: "not_configured"}
 	}
-	if wait < minWait {
+	if wait < timeout.ProviderMinimum {
 		return Answer{Result: Refused, Cause: "no_time_left"}
 	}
 	ctx, cancel := context.WithTimeout(ctx, wait)

@@ -11,12 +11,15 @@ import (
 func (s *Service) Consume(
 	ctx context.Context, call *Call, f Found, want challenge.Expectation, idempotencyKey string,
 ) (challenge.Challenge, error) {
-	id := call.ID
+	id := string(call.ID)
 	if idempotencyKey != "" {
 		id = fingerprint(idempotencyKey)
 	}
 	err := s.update(ctx, &f, func(c *challenge.Challenge) error {
 		return c.Consume(call.Settings.Rules, id, want, call.Now)
 	})
-	return f.record.Value, err
+	if err != nil {
+		return challenge.Challenge{}, err
+	}
+	return f.record.Value, nil
 }

@@ -3,57 +3,66 @@ package otp
 import (
 	"context"
 
+	"github.com/phone-otp/phone-otp/internal/admission"
 	"github.com/phone-otp/phone-otp/internal/audit"
 	"github.com/phone-otp/phone-otp/internal/challenge"
 )
 
 // Resend texts a fresh code for a challenge. See challenge.Resend for why it takes three writes.
 func (s *Sender) Resend(ctx context.Context, call *Call, f Found, captchaToken string) (View, error) {
-	rules := call.Settings.Rules
+	rules, id := call.Settings.Rules, string(call.ID)
+	text := admission.Request{Phone: f.record.Value.Phone, TestNumber: f.record.Value.Test, Resend: true, CaptchaToken: captchaToken}
 	err := s.update(ctx, &f, func(c *challenge.Challenge) error {
-		if lapsed(call, c) {
+		if testNumberEnded(call, c) {
 			return challenge.ErrNotResendable
 		}
-		if err := c.BeginResend(rules, call.ID, call.Now); err != nil {
+		if err := c.BeginResend(rules, id, call.Now); err != nil {
 			return err
 		}
-		return mayText(call, c)
+		return admission.Screen(call.Settings, text)
 	})
 	if err != nil {
 		return View{}, err
 	}
 
-	d, err := s.draft(ctx, call, f.ID, &f.record.Value, &proof{token: captchaToken})
+	permit, code, err := s.admitAndMakeCode(ctx, call, f.ID, text)
 	if err != nil {
-		s.abort(ctx, call, &f, nil, nil)
+		s.abortResend(ctx, call, &f, nil, nil)
 		return View{}, err
 	}
-	if err := s.update(ctx, &f, func(c *challenge.Challenge) error { return c.Offer(call.ID, d.code) }); err != nil {
-		s.abort(ctx, call, &f, nil, d.paid)
+
+	if err := s.update(ctx, &f, func(c *challenge.Challenge) error { return c.Offer(id, code.stored) }); err != nil {
+		s.abortResend(ctx, call, &f, nil, permit)
 		return View{}, err
 	}
-	texts, err := s.deliver(ctx, call, &f.record.Value, d.digits)
-	if err != nil {
-		s.abort(ctx, call, &f, texts, d.paid)
+
+	outcome := s.deliver(ctx, call, &f.record.Value, code.digits, permit)
+	if err := outcome.Err(); err != nil {
+		s.abortResend(ctx, call, &f, deliveries(outcome), permit)
 		return View{}, err
 	}
+
 	err = s.update(ctx, &f, func(c *challenge.Challenge) error {
-		c.FinishResend(rules, call.ID, texts)
+		c.FinishResend(rules, id, deliveries(outcome))
 		return nil
 	})
-	return f.view(rules), err
+	if err != nil {
+		return View{}, err
+	}
+	return f.view(rules), nil
 }
 
-// abort undoes a resend that texted nothing. What it paid comes back only if its code is
-// withdrawn untried: the odds of guessing rest on every such code costing the phone a text.
-func (s *Sender) abort(ctx context.Context, call *Call, f *Found, texts []challenge.Text, paid allowance) {
+// abortResend undoes a resend that texted nothing. The permit, if it got one, is refunded only if
+// its code was withdrawn before anyone guessed at it. Otherwise refused resends would give guesses
+// at fresh codes without using up the phone's limit, on which the odds of guessing rest.
+func (s *Sender) abortResend(ctx context.Context, call *Call, f *Found, deliveries []challenge.Delivery, permit *admission.Permit) {
 	guessedAt := false
 	err := s.update(ctx, f, func(c *challenge.Challenge) error {
-		guessedAt = c.AbortResend(call.ID, texts) || guessedAt
+		guessedAt = c.AbortResend(string(call.ID), deliveries) || guessedAt
 		return nil
 	})
 	audit.Warn(ctx, "undoing the resend", err)
-	if err == nil && !guessedAt {
-		paid.refund(ctx)
+	if permit != nil && err == nil && !guessedAt {
+		permit.Refund(ctx)
 	}
 }

@@ -2,25 +2,16 @@ package otp
 
 import (
 	"context"
-	"errors"
-	"time"
 
 	"github.com/google/uuid"
 
+	"github.com/phone-otp/phone-otp/internal/admission"
 	"github.com/phone-otp/phone-otp/internal/audit"
 	"github.com/phone-otp/phone-otp/internal/challenge"
 	"github.com/phone-otp/phone-otp/internal/phone"
 	"github.com/phone-otp/phone-otp/internal/store"
+	"github.com/phone-otp/phone-otp/internal/timeout"
 )
-
-// MaxSubject is the longest subject in bytes, as in OpenID Connect.
-const MaxSubject = 255
-
-// noteTimeout is the longest that recording a provider's answer may hold up the reply.
-const noteTimeout = time.Second
-
-// ErrUnauthorized is a missing or bad bearer token.
-var ErrUnauthorized = errors.New("unauthorized")
 
 // SendRequest asks for a first code.
 type SendRequest struct {
@@ -37,42 +28,44 @@ func (s *Sender) Send(ctx context.Context, call *Call, req SendRequest) (View, e
 	c := challenge.Challenge{Purpose: req.Purpose, Phone: req.Phone, Subject: req.Subject, Language: req.Language}
 	_, c.Test = call.Settings.TestNumber(c.Phone.E164, call.Now)
 	notePhone(call, &c)
-	if err := mayText(call, &c); err != nil {
-		return View{}, err
-	}
-	human := &proof{token: req.CaptchaToken}
-	if err := s.captchaIfAlways(ctx, call, &c, human); err != nil {
+	text := admission.Request{Phone: c.Phone, TestNumber: c.Test, CaptchaToken: req.CaptchaToken}
+	if err := admission.Screen(call.Settings, text); err != nil {
 		return View{}, err
 	}
 
 	id := uuid.NewString()
-	d, err := s.draft(ctx, call, id, &c, human)
+	permit, code, err := s.admitAndMakeCode(ctx, call, id, text)
 	if err != nil {
 		return View{}, err
 	}
-	c.Code = d.code
+
+	c.Code = code.stored
 	f := Found{id, store.Absent[challenge.Challenge](ChallengeKey(id))}
 	call.Audit.ChallengeRef = ChallengeRef(f.record.Key)
-	// Nobody else knows the id yet, so nobody else can have written the row.
-	if err := s.update(ctx, &f, func(row *challenge.Challenge) error { *row = c; return nil }); err != nil {
-		d.paid.refund(ctx)
+	// Nobody else knows the id yet, so nobody else can have written the item.
+	if err := s.update(ctx, &f, func(item *challenge.Challenge) error { *item = c; return nil }); err != nil {
+		permit.Refund(ctx)
 		return View{}, err
 	}
 
-	texts, err := s.deliver(ctx, call, &c, d.digits)
-	if err != nil {
-		d.paid.refund(ctx)
+	outcome := s.deliver(ctx, call, &c, code.digits, permit)
+	if outcome.Err() != nil {
+		permit.Refund(ctx)
 	}
-	s.noteTexts(ctx, &f, texts)
-	return f.view(call.Settings.Rules), err
+	s.recordDeliveries(ctx, &f, deliveries(outcome))
+	if err := outcome.Err(); err != nil {
+		return View{}, err
+	}
+	return f.view(call.Settings.Rules), nil
 }
 
-// noteTexts records who was asked, for the next resend and for the operator. The code works without it.
-func (s *Sender) noteTexts(ctx context.Context, f *Found, texts []challenge.Text) {
-	ctx, cancel := context.WithTimeout(ctx, noteTimeout)
+// recordDeliveries stores the providers' answers, for the next resend and for the operator. The code
+// works without them.
+func (s *Sender) recordDeliveries(ctx context.Context, f *Found, deliveries []challenge.Delivery) {
+	ctx, cancel := context.WithTimeout(ctx, timeout.RecordDelivery)
 	defer cancel()
 	audit.Warn(ctx, "recording the provider's answer", s.update(ctx, f, func(c *challenge.Challenge) error {
-		c.NoteTexts(texts)
+		c.RecordFirstDeliveries(deliveries)
 		return nil
 	}))
 }

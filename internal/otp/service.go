@@ -6,34 +6,23 @@ import (
 	"context"
 	"time"
 
-	"github.com/phone-otp/phone-otp/internal/admission/guard"
-	"github.com/phone-otp/phone-otp/internal/admission/limit"
-	"github.com/phone-otp/phone-otp/internal/audit"
+	"github.com/phone-otp/phone-otp/internal/admission"
 	"github.com/phone-otp/phone-otp/internal/auth/keyring"
 	"github.com/phone-otp/phone-otp/internal/challenge"
-	"github.com/phone-otp/phone-otp/internal/settings"
 	"github.com/phone-otp/phone-otp/internal/store"
 )
 
 // Service has what every use case needs. Those that text are on Sender.
 type Service struct {
-	Store   store.Store
-	Keys    *keyring.Ring
-	Limiter limit.Limiter
-	Guard   *guard.Guard
+	Store store.Store
+	Keys  *keyring.Ring
+	Gate  *admission.Gate
 	// Matches is keyring.Key.Matches. Tests wrap it, to count comparisons and to act during one.
 	Matches func(key keyring.Key, hash, challengeID, code string) bool
 }
 
-// Call is one request.
-type Call struct {
-	// ID marks the request's writes. It is made here and never taken from the caller, who could
-	// otherwise repeat one to guess for free.
-	ID       string
-	Now      time.Time
-	Settings *settings.Settings
-	Audit    *audit.Entry
-}
+// Call is one request: its id, its time, the settings in force and its audit entry.
+type Call = admission.Call
 
 // Found is a challenge as read at the start of a request. It may not exist.
 type Found struct {
@@ -46,10 +35,13 @@ func (s *Service) Find(ctx context.Context, call *Call, id string) (Found, error
 	key := ChallengeKey(id)
 	call.Audit.ChallengeRef = ChallengeRef(key)
 	record, err := store.Read[challenge.Challenge](ctx, s.Store, key)
+	if err != nil {
+		return Found{}, err
+	}
 	if record.Exists() {
 		notePhone(call, &record.Value)
 	}
-	return Found{id, record}, err
+	return Found{id, record}, nil
 }
 
 func notePhone(call *Call, c *challenge.Challenge) {
@@ -57,25 +49,26 @@ func notePhone(call *Call, c *challenge.Challenge) {
 	e.Purpose, e.Country, e.PhoneMask, e.Test = string(c.Purpose), c.Phone.Country, c.Phone.Mask(), c.Test
 }
 
-// lapsed reports whether c is for a test number that has since ended or been removed.
-func lapsed(call *Call, c *challenge.Challenge) bool {
+// testNumberEnded reports whether c is for a test number that has since ended or been removed.
+func testNumberEnded(call *Call, c *challenge.Challenge) bool {
 	_, listed := call.Settings.TestNumber(c.Phone.E164, call.Now)
 	return c.Test && !listed
 }
 
-// update applies a transition atomically, and leaves in f the challenge that it last saw.
+// update applies a transition atomically, and leaves the result in f. The transition may run more
+// than once, so it must not call anything outside.
 func (s *Service) update(ctx context.Context, f *Found, transition func(*challenge.Challenge) error) error {
 	record, err := store.Update(ctx, s.Store, f.record, func(c *challenge.Challenge) (time.Time, error) {
 		if err := transition(c); err != nil {
 			return time.Time{}, err
 		}
 		if !c.Exists() {
-			// It was erased under the request, and must not come back as an empty row.
+			// It was erased under the request, and must not come back as an empty item.
 			return time.Time{}, challenge.ErrNotResendable
 		}
 		return c.KeepUntil(), nil
 	})
-	if record.Exists() {
+	if err == nil {
 		f.record = record
 	}
 	return err

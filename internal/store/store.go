@@ -47,8 +47,7 @@ type Store interface {
 
 // Addition is one change to one of an item's counters.
 type Addition struct {
-	// ID names the change. An item remembers its recent IDs, so that a repeat counts once.
-	ID      string
+	ID      ChangeID
 	Counter string
 	// By is what to add. A change that subtracts is never retried, so a
 	// fault can leave a counter too high but not too low.

@@ -50,27 +50,29 @@ func Decode[T any](key string, item Item) (Record[T], error) {
 // Change edits a document in place and says when it may be deleted. An error refuses the change.
 //
 // It runs again on each newer document, and may meet its own earlier result there, when a write
-// landed but its reply was lost. So it must have no other effect, and must recognise its own work
+// landed but its reply was lost. So it must have no other effect and make no call, and must recognise its own work
 // by an id that it leaves in the document.
 type Change[T any] func(doc *T) (expires time.Time, err error)
 
 // Update applies change atomically, starting from r, and returns the document that it left. A
-// refusal, or a change that alters nothing, writes nothing; a refusal comes with the document that
-// caused it.
+// refusal, or a change that alters nothing, writes nothing.
 func Update[T any](ctx context.Context, s Store, r Record[T], change Change[T]) (Record[T], error) {
 	key, item := r.Key, r.item
 	for conflicts := 0; ; conflicts++ {
 		r, err := Decode[T](key, item)
 		if err != nil {
-			return r, err
+			return Record[T]{}, err
 		}
 		expires, err := change(&r.Value)
 		if err != nil {
-			return r, err
+			return Record[T]{}, err
 		}
 		doc, err := json.Marshal(r.Value)
-		if err != nil || bytes.Equal(doc, item.Doc) {
-			return r, err
+		if err != nil {
+			return Record[T]{}, err
+		}
+		if bytes.Equal(doc, item.Doc) {
+			return r, nil
 		}
 		r.item = Item{Doc: doc, Version: rand.Text()[:16]}
 		if item, err = s.Swap(ctx, key, item.Version, r.item, expires); err != nil {

@@ -14,8 +14,8 @@ import (
 	v4 "github.com/aws/aws-sdk-go-v2/aws/signer/v4"
 )
 
-// Proof is a redeemed challenge.
-type Proof struct {
+// Consumed is a challenge that was redeemed.
+type Consumed struct {
 	Phone      string `json:"phone"`
 	TestNumber bool   `json:"testNumber"`
 }
@@ -26,7 +26,7 @@ type Refusal struct{ Code, Message string }
 func (r *Refusal) Error() string { return r.Code + ": " + r.Message }
 
 // Consume redeems a verified challenge, once. cfg has the stack's region and the backend's role.
-func Consume(ctx context.Context, cfg aws.Config, apiURL string, fields map[string]string) (*Proof, error) {
+func Consume(ctx context.Context, cfg aws.Config, apiURL string, fields map[string]string) (*Consumed, error) {
 	body, _ := json.Marshal(fields) // Strings always encode.
 	url := apiURL + "/api/v1/auth/consume-challenge"
 	req, err := http.NewRequestWithContext(ctx, http.MethodPost, url, bytes.NewReader(body)) //nolint:gosec // Your own URL.
@@ -50,7 +50,7 @@ func Consume(ctx context.Context, cfg aws.Config, apiURL string, fields map[stri
 	defer res.Body.Close()
 
 	var reply struct {
-		Data  *Proof
+		Data  *Consumed
 		Error *Refusal
 	}
 	switch err := json.NewDecoder(res.Body).Decode(&reply); {

@@ -21,9 +21,9 @@ func main() {
 	if err != nil {
 		log.Fatal(err)
 	}
-	proof, err := Consume(ctx, cfg, os.Args[1], fields)
+	consumed, err := Consume(ctx, cfg, os.Args[1], fields)
 	if err != nil {
 		log.Fatal(err)
 	}
-	fmt.Println(proof.Phone)
+	fmt.Println(consumed.Phone)
 }

@@ -3,5 +3,5 @@
 import { consume } from "./consume.js";
 
 const [apiUrl, fields] = process.argv.slice(2);
-const proof = await consume(apiUrl, JSON.parse(fields));
-console.log(proof.phone);
+const consumed = await consume(apiUrl, JSON.parse(fields));
+console.log(consumed.phone);

@@ -1,6 +1,6 @@
 // Package budget caps the texts of one UTC day, overall and per country.
 //
-// A budget is dealt out among shards, each a counter with its own ceiling. No interleaving can pass
+// A budget is divided among shards, each a counter with its own ceiling. No interleaving can pass
 // the sum of the ceilings, and no single key takes every write.
 package budget
 
@@ -16,8 +16,12 @@ import (
 	"github.com/phone-otp/phone-otp/internal/store"
 )
 
-// ErrSpent means that the day's budget has no room.
-var ErrSpent = errors.New("daily budget spent")
+var (
+	// ErrSpent means that the overall budget or the country's has no room today.
+	ErrSpent = errors.New("daily budget spent")
+	// ErrOverallSpent is the ErrSpent of the overall budget.
+	ErrOverallSpent = fmt.Errorf("%w", ErrSpent)
+)
 
 // Overall is the scope of the budget that every text counts against. Any other is a country.
 const Overall = "all"
@@ -61,13 +65,13 @@ type Receipt struct {
 	// Used estimates the share of the overall budget that is gone, from 0 to 1.
 	Used float64
 
-	id      string
+	id      store.ChangeID
 	shards  []shard
 	expires time.Time
 }
 
 // Spend takes one text from the overall budget and from the country's, or from neither.
-func (b *Budget) Spend(ctx context.Context, limits Limits, id, country string, now time.Time) (Receipt, error) {
+func (b *Budget) Spend(ctx context.Context, limits Limits, id store.ChangeID, country string, now time.Time) (Receipt, error) {
 	r := Receipt{id: id, expires: now.Add(48 * time.Hour)}
 	turn := b.turn.Add(1)
 	if limit, ok := limits.ByCountry[country]; ok {
@@ -75,10 +79,14 @@ func (b *Budget) Spend(ctx context.Context, limits Limits, id, country string, n
 			return Receipt{}, err
 		}
 	}
-	var err error
-	if r.Used, err = b.take(ctx, &r, Overall, limits.Daily, turn, now); err != nil {
-		return Receipt{Used: r.Used}, errors.Join(err, b.Refund(ctx, r))
+	used, err := b.take(ctx, &r, Overall, limits.Daily, turn, now)
+	if errors.Is(err, ErrSpent) {
+		err = ErrOverallSpent
 	}
+	if err != nil {
+		return Receipt{}, errors.Join(err, b.Refund(ctx, r))
+	}
+	r.Used = used
 	return r, nil
 }
 
@@ -102,14 +110,14 @@ func (b *Budget) take(ctx context.Context, r *Receipt, scope string, limit int, 
 		}
 		b.full.Store(s, now)
 	}
-	return 1, ErrSpent
+	return 0, ErrSpent
 }
 
 // Refund gives back a text that definitely did not go.
 func (b *Budget) Refund(ctx context.Context, r Receipt) (err error) {
 	for _, s := range r.shards {
 		_, _, failed := b.store.Add(ctx, s.key,
-			store.Addition{ID: "-" + r.id, Counter: counter, By: -1, Expires: r.expires})
+			store.Addition{ID: r.id.Undo(), Counter: counter, By: -1, Expires: r.expires})
 		err = errors.Join(err, failed)
 		b.full.Delete(s)
 	}

@@ -10,15 +10,12 @@ import (
 	"net/url"
 	"slices"
 	"strings"
-	"time"
 
 	"github.com/phone-otp/phone-otp/internal/auth/secret"
+	"github.com/phone-otp/phone-otp/internal/timeout"
 )
 
-const (
-	endpoint = "https://challenges.cloudflare.com/turnstile/v0/siteverify"
-	timeout  = 2 * time.Second
-)
+const endpoint = "https://challenges.cloudflare.com/turnstile/v0/siteverify"
 
 // Turnstile asks Cloudflare about tokens.
 type Turnstile struct {
@@ -29,7 +26,7 @@ type Turnstile struct {
 // Solved reports whether token is a fresh solution, made on one of hostnames for this action. An
 // error means that Turnstile gave no verdict, through its fault or our configuration's.
 func (t Turnstile) Solved(ctx context.Context, token string, hostnames []string, action string) (bool, error) {
-	ctx, cancel := context.WithTimeout(ctx, timeout)
+	ctx, cancel := context.WithTimeout(ctx, timeout.Captcha)
 	defer cancel()
 	key, err := t.Secret.Get(ctx)
 	if err != nil {

@@ -31,7 +31,7 @@ type scope struct {
 var unproven = scope{unprovenLevel, "unproven"}
 
 // scopesOf returns a text's range (1,000 numbers), prefix (1,000,000) and country, in that order.
-func scopesOf(t Text) []scope {
+func scopesOf(t Request) []scope {
 	// The shortest numbers would otherwise share a prefix with another calling code.
 	prefixEnd := max(len(t.Phone)-6, len("+")+len(strconv.Itoa(t.CallingCode)))
 	return []scope{
@@ -96,7 +96,7 @@ func (g *Guard) settle(ctx context.Context, s scope, item store.Item, now time.T
 
 // charge counts one text if the scope has room or the text is exempt, and reports whether it did.
 // The text that fills a scope starts its restriction.
-func (g *Guard) charge(ctx context.Context, a account, id string, exempt bool, now time.Time) (bool, error) {
+func (g *Guard) charge(ctx context.Context, a account, id store.ChangeID, exempt bool, now time.Time) (bool, error) {
 	add, ceiling := addition(id, sentCounter, 1, now), a.ceiling()
 	if !exempt {
 		add.Below = &ceiling
@@ -120,6 +120,6 @@ func (g *Guard) adders(ctx context.Context, scopes []scope, add store.Addition) 
 	return calls
 }
 
-func addition(id, counter string, n int64, now time.Time) store.Addition {
+func addition(id store.ChangeID, counter string, n int64, now time.Time) store.Addition {
 	return store.Addition{ID: id, Counter: counter, By: n, Expires: now.Add(retention)}
 }

@@ -44,10 +44,10 @@ func straddling(n int) string  { return fmt.Sprintf("+%d", 447400999500+n) }
 func interleaved(n int) string { return straddling(n/2 + n%2*500) }
 
 // text makes a new request. Calling codes have two digits here, and +44 is GB.
-func (f *fixture) text(phone string) guard.Text {
+func (f *fixture) text(phone string) guard.Request {
 	code := int(phone[1]-'0')*10 + int(phone[2]-'0')
-	return guard.Text{
-		ID: fmt.Sprintf("%08x", f.ids.Add(1)), Phone: phone, CallingCode: code,
+	return guard.Request{
+		ID: store.ChangeID(fmt.Sprintf("%08x", f.ids.Add(1))), Phone: phone, CallingCode: code,
 		Country:  strings.Replace(phone[1:3], "44", "GB", 1),
 		PhoneKey: fmt.Sprintf("%.16x", sha256.Sum256([]byte(phone))), At: f.now,
 	}
@@ -62,7 +62,7 @@ func (f *fixture) ok(err error) {
 	}
 }
 
-func (f *fixture) admit(text guard.Text) guard.Decision {
+func (f *fixture) admit(text guard.Request) guard.Decision {
 	f.Helper()
 	d, err := f.guard.Admit(f.Context(), f.mode, text)
 	f.ok(err)
@@ -105,7 +105,7 @@ func (f *fixture) expect(phone, reason string) {
 	f.expectFor(f.text(phone), reason)
 }
 
-func (f *fixture) expectFor(text guard.Text, reason string) {
+func (f *fixture) expectFor(text guard.Request, reason string) {
 	f.Helper()
 	suspicious := f.mode == guard.Enforce && strings.HasSuffix(reason, "_restricted")
 	refused := suspicious || f.mode == guard.Enforce && reason == "operator_block"

@@ -2,7 +2,7 @@
 // the requester a share of the fee.
 //
 // Every text adds to the debt of its number range, its prefix and its country, and every right code
-// repays some. A scope whose debt reaches its allowance is restricted. level.go has the figures and
+// repays some. A scope whose debt reaches its threshold is restricted. level.go has the figures and
 // ledger.go the arithmetic.
 package guard
 
@@ -27,10 +27,10 @@ const (
 	Off Mode = "off"
 )
 
-// Text is one SMS to one phone. A resend costs as much as a send, so it counts the same.
-type Text struct {
+// Request asks to send one text to one phone. A resend costs as much as a send, so it counts the same.
+type Request struct {
 	// ID is unique to the request, and short: the table keeps it to recognise a repeated write.
-	ID string
+	ID store.ChangeID
 	// Phone is in canonical E.164 form.
 	Phone       string
 	CallingCode int
@@ -38,10 +38,10 @@ type Text struct {
 	Country string
 	// PhoneKey is a keyed hash of Phone.
 	PhoneKey string
-	// Vouched says that the caller passed a captcha. The text is counted, but only an operator's
+	// CaptchaPassed says that the caller passed a captcha. The text is counted, but only an operator's
 	// block refuses it.
-	Vouched bool
-	At      time.Time
+	CaptchaPassed bool
+	At            time.Time
 }
 
 // Decision is the guard's answer for one text.
@@ -58,7 +58,7 @@ type Decision struct {
 	// "range_restricted", "prefix_restricted", "country_restricted" or "unproven_restricted".
 	Reason string
 
-	changeID string
+	changeID store.ChangeID
 	at       time.Time
 	charged  []scope
 }
@@ -73,8 +73,8 @@ type Guard struct {
 func New(s store.Store) *Guard { return &Guard{store: s} }
 
 // Admit judges a text and counts it if it passes. After a Suspicious refusal it may be called again
-// with the same ID and Vouched set. After an error the text must not be sent.
-func (g *Guard) Admit(ctx context.Context, mode Mode, t Text) (Decision, error) {
+// with the same ID and CaptchaPassed set. After an error the text must not be sent.
+func (g *Guard) Admit(ctx context.Context, mode Mode, t Request) (Decision, error) {
 	if mode == Off {
 		return Decision{Reason: "off"}, nil
 	}
@@ -85,17 +85,17 @@ func (g *Guard) Admit(ctx context.Context, mode Mode, t Text) (Decision, error) 
 	return d, err
 }
 
-// Withdraw uncounts an admitted text that was definitely not sent. It does nothing for a Decision
+// Refund uncounts an admitted text that was definitely not sent. It does nothing for a Decision
 // that counted nothing.
-func (g *Guard) Withdraw(ctx context.Context, d Decision) error {
-	return parallel.Do(g.adders(ctx, d.charged, addition(d.changeID+"-", sentCounter, -1, d.at))...)
+func (g *Guard) Refund(ctx context.Context, d Decision) error {
+	return parallel.Do(g.adders(ctx, d.charged, addition(d.changeID.Undo(), sentCounter, -1, d.at))...)
 }
 
 // Verified records a right code, in one round of parallel writes. Calls with one ID count once.
-func (g *Guard) Verified(ctx context.Context, mode Mode, t Text) error {
+func (g *Guard) Verified(ctx context.Context, mode Mode, t Request) error {
 	if mode == Off {
 		return nil
 	}
-	repay := g.adders(ctx, scopesOf(t), addition(t.ID+"+", verifiedCounter, 1, t.At))
+	repay := g.adders(ctx, scopesOf(t), addition(t.ID.RightCode(), verifiedCounter, 1, t.At))
 	return parallel.Do(append(repay, func() error { return g.remember(ctx, t) })...)
 }

@@ -186,7 +186,7 @@ func TestACaptchaLiftsARestrictionAndIsCounted(t *testing.T) {
 	f.flood(8, inRange)
 	text := f.text(inRange(9))
 	f.expectFor(text, "range_restricted")
-	text.Vouched = true
+	text.CaptchaPassed = true
 	f.expectFor(text, "vouched")
 	if got := f.sent("country#GB"); got != 9 {
 		t.Errorf("counted %d texts, want 9", got)
@@ -211,7 +211,7 @@ func TestOffTouchesNothing(t *testing.T) {
 	s := f.watch(nil)
 	f.expect(inRange(0), "off")
 	f.verify(inRange(0))
-	f.ok(f.guard.Withdraw(t.Context(), f.admit(f.text(inRange(0)))))
+	f.ok(f.guard.Refund(t.Context(), f.admit(f.text(inRange(0)))))
 	if len(s.calls) > 0 {
 		t.Errorf("store calls: %v", s.calls)
 	}
@@ -220,12 +220,12 @@ func TestOffTouchesNothing(t *testing.T) {
 func TestARepeatedIDCountsOnce(t *testing.T) {
 	for _, tc := range []struct {
 		name string
-		call func(f *fixture, text guard.Text, admitted guard.Decision)
+		call func(f *fixture, text guard.Request, admitted guard.Decision)
 		room int
 	}{
-		{"admit", func(f *fixture, text guard.Text, _ guard.Decision) { f.admit(text) }, 38},
-		{"withdraw", func(f *fixture, _ guard.Text, d guard.Decision) { f.ok(f.guard.Withdraw(f.Context(), d)) }, 39},
-		{"verified", func(f *fixture, text guard.Text, _ guard.Decision) {
+		{"admit", func(f *fixture, text guard.Request, _ guard.Decision) { f.admit(text) }, 38},
+		{"withdraw", func(f *fixture, _ guard.Request, d guard.Decision) { f.ok(f.guard.Refund(f.Context(), d)) }, 39},
+		{"verified", func(f *fixture, text guard.Request, _ guard.Decision) {
 			f.ok(f.guard.Verified(f.Context(), f.mode, text))
 		}, 41},
 	} {
@@ -245,6 +245,6 @@ func TestARepeatedIDCountsOnce(t *testing.T) {
 func TestWithdrawingARefusalChangesNothing(t *testing.T) {
 	f := newFixture(t)
 	f.flood(8, inRange)
-	f.ok(f.guard.Withdraw(t.Context(), f.admit(f.text(inRange(9)))))
+	f.ok(f.guard.Refund(t.Context(), f.admit(f.text(inRange(9)))))
 	f.expectRoom(0, inRange)
 }

@@ -17,7 +17,7 @@ type facts struct {
 }
 
 // judge decides as Enforce does.
-func (g *Guard) judge(ctx context.Context, t Text) (Decision, error) {
+func (g *Guard) judge(ctx context.Context, t Request) (Decision, error) {
 	f, err := g.gather(ctx, t)
 	if err != nil {
 		return Decision{}, err
@@ -33,7 +33,7 @@ func (g *Guard) judge(ctx context.Context, t Text) (Decision, error) {
 	case full < 0:
 	case f.known:
 		reason = "known_phone"
-	case t.Vouched:
+	case t.CaptchaPassed:
 		reason = "vouched"
 	default:
 		return refusal(f.accounts[full].level), nil
@@ -41,7 +41,7 @@ func (g *Guard) judge(ctx context.Context, t Text) (Decision, error) {
 	return g.count(ctx, t, f, reason)
 }
 
-func (g *Guard) gather(ctx context.Context, t Text) (facts, error) {
+func (g *Guard) gather(ctx context.Context, t Request) (facts, error) {
 	scopes := scopesOf(t)
 	f := facts{accounts: make([]account, len(scopes))}
 	calls := []func() error{
@@ -64,23 +64,23 @@ func (g *Guard) gather(ctx context.Context, t Text) (facts, error) {
 
 // count charges a text to its scopes one after another, narrowest first. Side by side, a flood on
 // one range would fill the wider scopes for a moment, and refuse strangers there.
-func (g *Guard) count(ctx context.Context, t Text, f facts, reason string) (Decision, error) {
+func (g *Guard) count(ctx context.Context, t Request, f facts, reason string) (Decision, error) {
 	d := Decision{Reason: reason, changeID: t.ID, at: t.At}
-	if t.Vouched {
+	if t.CaptchaPassed {
 		// A refused first try may have left its ID in the narrower scopes.
-		d.changeID += "v"
+		d.changeID = t.ID.AfterCaptcha()
 	}
-	exempt := f.override == Allowed || f.known || t.Vouched
+	exempt := f.override == Allowed || f.known || t.CaptchaPassed
 	for _, a := range f.accounts {
 		counted, err := g.charge(ctx, a, d.changeID, exempt, t.At)
 		if counted {
 			d.charged = append(d.charged, a.scope)
 		}
 		if err != nil {
-			return Decision{}, errors.Join(err, g.Withdraw(ctx, d))
+			return Decision{}, errors.Join(err, g.Refund(ctx, d))
 		}
 		if !counted {
-			return refusal(a.level), g.Withdraw(ctx, d)
+			return refusal(a.level), g.Refund(ctx, d)
 		}
 	}
 	return d, nil

@@ -27,7 +27,7 @@ func (l ledger) debt() float64 { return float64(l.sent-l.level.repayment*l.verif
 
 // ceiling is the value of sent at which the scope is full. The small term absorbs rounding error.
 func (l ledger) ceiling() int64 {
-	return l.level.repayment*l.verified + int64(math.Floor(l.level.allowance+l.Forgiven+1e-3))
+	return l.level.repayment*l.verified + int64(math.Floor(l.level.threshold+l.Forgiven+1e-3))
 }
 
 // full reports whether the scope refuses texts. A right code makes room at once, even during a
@@ -55,7 +55,7 @@ func (l ledger) settled(now time.Time) ledger {
 		}
 	}
 	if l.Until != 0 && now.Unix() >= l.Until {
-		l.Forgiven += max(0, l.debt()-(v.allowance-v.trial))
+		l.Forgiven += max(0, l.debt()-(v.threshold-v.trial))
 		l.Faded, l.Until = l.Until, 0
 	}
 	if l.Until == 0 {

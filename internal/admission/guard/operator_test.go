@@ -51,7 +51,7 @@ func TestACaptchaDoesNotLiftABlock(t *testing.T) {
 	f := newFixture(t)
 	f.block("GB")
 	text := f.text(inRange(0))
-	text.Vouched = true
+	text.CaptchaPassed = true
 	f.expectFor(text, "operator_block")
 }
 
@@ -113,7 +113,7 @@ func TestStatusListsWhatIsInForce(t *testing.T) {
 	f.allow("+4479")
 	restricted := guard.Entry{
 		Scope: "+447400123", State: guard.Restricted, Until: f.now.Add(10 * time.Minute),
-		Why: "range: 8 unverified texts against an allowance of 8, strike 1",
+		Why: "range: 8 unverified texts against a threshold of 8, strike 1",
 	}
 	allowed := guard.Entry{Scope: "+4479", State: guard.Allowed, Why: "set by an operator", Until: f.now.Add(time.Hour)}
 	blocked := guard.Entry{Scope: "FR", State: guard.Blocked, Why: "set by an operator", Until: f.now.Add(40 * time.Minute)}

@@ -30,7 +30,7 @@ const (
 type overrides map[State]map[string]int64
 
 // match returns the override of the longest prefix that has one, else the country's, else "".
-func (o overrides) match(t Text) State {
+func (o overrides) match(t Request) State {
 	for end := len(t.Phone); end > 1; end-- {
 		if state := o.at(t.Phone[:end], t.At); state != "" {
 			return state
@@ -53,7 +53,7 @@ type cachedOverrides struct {
 	read time.Time
 }
 
-func (g *Guard) overrideFor(ctx context.Context, t Text) (State, error) {
+func (g *Guard) overrideFor(ctx context.Context, t Request) (State, error) {
 	cached := g.overrides.Load()
 	if cached == nil || t.At.Sub(cached.read).Abs() >= overridesMaxAge {
 		r, err := store.Read[overrides](ctx, g.store, overridesKey)

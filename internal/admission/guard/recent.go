@@ -14,14 +14,14 @@ const knownFor = 30 * day
 // RecentKey names the item that remembers a verified phone, so that an erasure can delete it.
 func RecentKey(phoneKey string) string { return "guard#recent#" + phoneKey }
 
-func (g *Guard) isKnown(ctx context.Context, t Text) (bool, error) {
+func (g *Guard) isKnown(ctx context.Context, t Request) (bool, error) {
 	until, err := store.Read[int64](ctx, g.store, RecentKey(t.PhoneKey))
 	return t.At.Unix() < until.Value, err
 }
 
-func (g *Guard) remember(ctx context.Context, t Text) error {
+func (g *Guard) remember(ctx context.Context, t Request) error {
 	until := t.At.Add(knownFor).Truncate(time.Second)
-	item := store.Item{Doc: strconv.AppendInt(nil, until.Unix(), 10), Version: t.ID}
+	item := store.Item{Doc: strconv.AppendInt(nil, until.Unix(), 10), Version: string(t.ID)}
 	_, err := g.store.Swap(ctx, RecentKey(t.PhoneKey), store.AnyVersion, item, until)
 	return err
 }

@@ -63,7 +63,7 @@ func restriction(s scope, item store.Item, now time.Time) (Entry, bool, error) {
 	if l = l.settled(now); !l.full() {
 		return Entry{}, false, nil
 	}
-	why := fmt.Sprintf("%s: %.0f unverified texts against an allowance of %.0f, strike %d",
-		s.level.name, l.debt(), s.level.allowance, l.Strikes)
+	why := fmt.Sprintf("%s: %.0f unverified texts against a threshold of %.0f, strike %d",
+		s.level.name, l.debt(), s.level.threshold, l.Strikes)
 	return Entry{s.name, Restricted, why, time.Unix(l.Until, 0).UTC()}, true, nil
 }

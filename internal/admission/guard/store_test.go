@@ -62,7 +62,7 @@ func TestBoundsHoldAcrossParallelInstances(t *testing.T) {
 	}
 }
 
-func TestALostRaceIsUncountedAndItsVouchedRetryCounted(t *testing.T) {
+func TestALostRaceIsUncountedAndItsCaptchaPassedRetryCounted(t *testing.T) {
 	f := newFixture(t)
 	rival := &fixture{T: t, guard: f.guard, mode: f.mode, now: f.now}
 	rival.ids.Store(1000)
@@ -76,7 +76,7 @@ func TestALostRaceIsUncountedAndItsVouchedRetryCounted(t *testing.T) {
 	text := f.text(inRange(0))
 	f.expectFor(text, "prefix_restricted")
 	refused := f.sent("range#+447400123")
-	text.Vouched = true
+	text.CaptchaPassed = true
 	f.expectFor(text, "vouched")
 	if vouched := f.sent("range#+447400123"); refused != 0 || vouched != 1 {
 		t.Errorf("the range counted %d texts and then %d, want 0 and 1", refused, vouched)

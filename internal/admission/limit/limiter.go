@@ -14,26 +14,37 @@ type Limiter struct {
 	Now   func() time.Time
 }
 
+// Receipt is one admitted request's place in a Window.
+type Receipt struct {
+	window store.Record[Window]
+	id     store.ChangeID
+	span   time.Duration
+}
+
 // Spend admits the request with this id to a window, as read or as supposed absent, or returns an
-// ExceededError. Calling refund takes it back.
-func (l Limiter) Spend(
-	ctx context.Context, window store.Record[Window], id string, rates ...Rate,
-) (refund func(context.Context) error, err error) {
+// ExceededError.
+func (l Limiter) Spend(ctx context.Context, window store.Record[Window], id store.ChangeID, rates ...Rate) (Receipt, error) {
 	spent, err := store.Update(ctx, l.Store, window, func(w *Window) (time.Time, error) {
-		return w.Admit(id, l.Now(), rates)
+		return w.Admit(string(id), l.Now(), rates)
 	})
 	if errors.Is(err, store.ErrContended) {
-		// The table is well: this one key is being hit faster than it can be counted.
-		return nil, ExceededError{time.Second}
+		// The table is working, but this one key is hit faster than its requests can be counted.
+		return Receipt{}, ExceededError{time.Second}
 	}
 	if err != nil {
-		return nil, err
+		return Receipt{}, err
 	}
-	return func(ctx context.Context) error {
-		_, err := store.Update(ctx, l.Store, spent, func(w *Window) (time.Time, error) {
-			w.Remove(id)
-			return l.Now().Add(longest(rates)), nil
-		})
-		return err
-	}, nil
+	return Receipt{spent, id, longest(rates)}, nil
+}
+
+// Refund takes a request out of its window again. It does nothing for the zero Receipt.
+func (l Limiter) Refund(ctx context.Context, r Receipt) error {
+	if r.id == "" {
+		return nil
+	}
+	_, err := store.Update(ctx, l.Store, r.window, func(w *Window) (time.Time, error) {
+		w.Remove(string(r.id))
+		return l.Now().Add(r.span), nil
+	})
+	return err
 }

@@ -4,7 +4,6 @@ package sender
 import (
 	"errors"
 
-	"github.com/phone-otp/phone-otp/internal/admission/budget"
 	"github.com/phone-otp/phone-otp/internal/admission/captcha"
 	"github.com/phone-otp/phone-otp/internal/api"
 	"github.com/phone-otp/phone-otp/internal/app"
@@ -33,7 +32,6 @@ func New(a *app.App) (*otp.Sender, error) {
 	primary := sns.New(a.AWS)
 	sender := &otp.Sender{
 		Service:   a.Gateway.Service,
-		Budget:    budget.New(a.Gateway.Service.Store),
 		Providers: delivery.Router{delivery.SNS: primary, delivery.SNSSecondary: primary.Secondary()},
 		Compose:   message.Compose,
 	}
@@ -41,7 +39,7 @@ func New(a *app.App) (*otp.Sender, error) {
 		sender.Providers[delivery.Twilio] = twilio.Provider{Client: a.HTTP, Credentials: credentials}
 	}
 	if key := a.Secret("OTP_TURNSTILE_SECRET"); key != nil {
-		sender.Captcha = captcha.Turnstile{Client: a.HTTP, Secret: key}
+		sender.Gate.Captcha = captcha.Turnstile{Client: a.HTTP, Secret: key}
 	}
 	return sender, nil
 }

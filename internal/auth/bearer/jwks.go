@@ -14,6 +14,7 @@ import (
 
 	"github.com/phone-otp/phone-otp/internal/auth/secret"
 	"github.com/phone-otp/phone-otp/internal/cache"
+	"github.com/phone-otp/phone-otp/internal/timeout"
 )
 
 const (
@@ -23,7 +24,6 @@ const (
 	jwksMaxStale = time.Hour
 	// refetchEvery bounds the fetches that tokens with made-up key ids can cause.
 	refetchEvery = 10 * time.Second
-	fetchTimeout = 3 * time.Second
 )
 
 // JWKS is an issuer's published keys.
@@ -77,7 +77,7 @@ func matching(keys []jose.JSONWebKey, header jose.Header) (found []any) {
 }
 
 func fetch(ctx context.Context, client *http.Client, url string) ([]jose.JSONWebKey, error) {
-	ctx, cancel := context.WithTimeout(ctx, fetchTimeout)
+	ctx, cancel := context.WithTimeout(ctx, timeout.IssuerKeys)
 	defer cancel()
 	req, err := http.NewRequestWithContext(ctx, http.MethodGet, url, nil)
 	if err != nil {

@@ -13,8 +13,9 @@ import (
 	"github.com/go-jose/go-jose/v4"
 	"github.com/go-jose/go-jose/v4/jwt"
 
+	"github.com/phone-otp/phone-otp/internal/auth"
 	"github.com/phone-otp/phone-otp/internal/auth/secret"
-	"github.com/phone-otp/phone-otp/internal/otp"
+	"github.com/phone-otp/phone-otp/internal/challenge"
 )
 
 // leeway allows for an issuer whose clock is ahead. It does not extend a token's expiry.
@@ -39,7 +40,7 @@ type claims struct {
 	ClientID string `json:"client_id"`
 }
 
-// Subject returns the sub of a good token. A bad one gives otp.ErrUnauthorized; any other error
+// Subject returns the sub of a good token. A bad one gives auth.ErrUnauthorized; any other error
 // means that the keys could not be had. No error quotes the token.
 func (v Verifier) Subject(ctx context.Context, token string, now time.Time) (string, error) {
 	parsed, err := jwt.ParseSigned(token, v.Keys.Algorithms())
@@ -77,13 +78,13 @@ func (v Verifier) check(c claims, now time.Time) (string, error) {
 		return "", refuse("is from another issuer")
 	case v.Audience != "" && !audience.Contains(v.Audience):
 		return "", refuse("is for another audience")
-	case c.Subject == "" || len(c.Subject) > otp.MaxSubject:
+	case c.Subject == "" || len(c.Subject) > challenge.MaxSubject:
 		return "", refuse("has no sub, or one that is too long")
 	}
 	return c.Subject, nil
 }
 
-func refuse(why string) error { return fmt.Errorf("%w: the token %s", otp.ErrUnauthorized, why) }
+func refuse(why string) error { return fmt.Errorf("%w: the token %s", auth.ErrUnauthorized, why) }
 
 // Shared is an HS256 secret that the issuer also holds.
 type Shared struct{ Secret secret.Secret }

@@ -27,18 +27,18 @@ type Challenge struct {
 	AttemptsRemaining int       `json:"attemptsRemaining"`
 	Resends           int       `json:"resends"`
 	// Texts holds the providers' latest answers, oldest first.
-	Texts []Text `json:"texts"`
+	Texts []Delivery `json:"texts"`
 }
 
-// Text is a provider's answer. Result is an delivery.Result, and so never says that a text arrived.
-type Text struct {
+// Delivery is a provider's answer. Result is a delivery.Result, and so never says that a text arrived.
+type Delivery struct {
 	Provider  string `json:"provider"`
 	Result    string `json:"result"`
 	MessageID string `json:"messageId,omitempty"`
 }
 
 // ByID finds a challenge with one read. The list is empty if there is none.
-func (d Desk) ByID(ctx context.Context, id string) ([]Challenge, error) {
+func (d Records) ByID(ctx context.Context, id string) ([]Challenge, error) {
 	r, err := store.Read[challenge.Challenge](ctx, d.Table, otp.ChallengeKey(id))
 	if err != nil || !r.Exists() {
 		return d.views(nil), err
@@ -47,18 +47,18 @@ func (d Desk) ByID(ctx context.Context, id string) ([]Challenge, error) {
 }
 
 // ByRef finds the challenge that the audit log calls ref. It reads the whole table.
-func (d Desk) ByRef(ctx context.Context, ref string) ([]Challenge, error) {
+func (d Records) ByRef(ctx context.Context, ref string) ([]Challenge, error) {
 	rows, err := d.scan(ctx, ref, (*challenge.Challenge).Exists)
 	return d.views(rows), err
 }
 
 // ByPhone finds a phone's challenges in any spelling, newest first. It reads the whole table.
-func (d Desk) ByPhone(ctx context.Context, n phone.Number) ([]Challenge, error) {
+func (d Records) ByPhone(ctx context.Context, n phone.Number) ([]Challenge, error) {
 	rows, err := d.rowsOf(ctx, n)
 	return d.views(rows), err
 }
 
-func (d Desk) views(rows []row) []Challenge {
+func (d Records) views(rows []row) []Challenge {
 	views := make([]Challenge, len(rows))
 	for i, r := range rows {
 		views[i] = d.view(r.Key, &r.Value)
@@ -66,12 +66,12 @@ func (d Desk) views(rows []row) []Challenge {
 	return views
 }
 
-func (d Desk) view(key string, c *challenge.Challenge) Challenge {
+func (d Records) view(key string, c *challenge.Challenge) Challenge {
 	v := Challenge{
 		Ref: otp.ChallengeRef(key), State: string(c.Status(d.Settings.Rules)),
 		Purpose: string(c.Purpose), Subject: c.Subject, Phone: c.Phone.E164, Language: c.Language, TestNumber: c.Test,
 		SentAt: c.Current().SentAt.UTC(), ExpiresAt: c.Current().ExpiresAt.UTC(),
-		AttemptsRemaining: c.AttemptsRemaining(d.Settings.Rules), Resends: c.Resends, Texts: []Text{},
+		AttemptsRemaining: c.AttemptsRemaining(d.Settings.Rules), Resends: c.Resends, Texts: []Delivery{},
 	}
 	if c.Used != nil {
 		v.VerifiedAt = c.Used.At.UTC()
@@ -81,8 +81,8 @@ func (d Desk) view(key string, c *challenge.Challenge) Challenge {
 	if c.Consumed != nil {
 		v.State, v.ConsumedAt = "consumed", c.Consumed.At.UTC()
 	}
-	for _, text := range c.Texts {
-		v.Texts = append(v.Texts, Text(text))
+	for _, text := range c.Deliveries {
+		v.Texts = append(v.Texts, Delivery(text))
 	}
 	return v
 }

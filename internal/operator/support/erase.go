@@ -3,8 +3,8 @@ package support
 import (
 	"context"
 
+	"github.com/phone-otp/phone-otp/internal/admission"
 	"github.com/phone-otp/phone-otp/internal/admission/guard"
-	"github.com/phone-otp/phone-otp/internal/otp"
 	"github.com/phone-otp/phone-otp/internal/phone"
 )
 
@@ -17,18 +17,18 @@ type Erased struct {
 
 // Reset clears a phone's limits, and reports whether the table held any. It covers the previous key
 // too, which running functions use for some minutes after a rotation.
-func (d Desk) Reset(ctx context.Context, n phone.Number) (bool, error) {
+func (d Records) Reset(ctx context.Context, n phone.Number) (bool, error) {
 	digests, err := d.digests(ctx, n)
 	if err != nil {
 		return false, err
 	}
-	deleted, err := d.deleteEach(ctx, digests, otp.PhoneKey)
+	deleted, err := d.deleteEach(ctx, digests, admission.PhoneKey)
 	return deleted > 0, err
 }
 
 // Forget deletes every item that is about this phone alone. After an error it is safe to call again.
 // The challenges go first, because verifying one would put the phone back in the guard's memory.
-func (d Desk) Forget(ctx context.Context, n phone.Number) (e Erased, err error) {
+func (d Records) Forget(ctx context.Context, n phone.Number) (e Erased, err error) {
 	digests, err := d.digests(ctx, n)
 	if err != nil {
 		return e, err
@@ -43,7 +43,7 @@ func (d Desk) Forget(ctx context.Context, n phone.Number) (e Erased, err error) 
 		}
 		e.Challenges++
 	}
-	if e.Limits, err = d.deleteEach(ctx, digests, otp.PhoneKey); err != nil {
+	if e.Limits, err = d.deleteEach(ctx, digests, admission.PhoneKey); err != nil {
 		return e, err
 	}
 	e.GuardMemory, err = d.deleteEach(ctx, digests, guard.RecentKey)
@@ -51,7 +51,7 @@ func (d Desk) Forget(ctx context.Context, n phone.Number) (e Erased, err error) 
 }
 
 // deleteEach deletes the item of each digest, and counts those that were there.
-func (d Desk) deleteEach(ctx context.Context, digests []string, key func(digest string) string) (deleted int, err error) {
+func (d Records) deleteEach(ctx context.Context, digests []string, key func(digest string) string) (deleted int, err error) {
 	for _, digest := range digests {
 		item, err := d.Table.Get(ctx, key(digest))
 		if err != nil {

@@ -22,7 +22,7 @@ func ListsTestNumber(layer settings.Values, n phone.Number) bool {
 
 // GuardScope is the scope of an operator's block or exemption that spells out the whole phone, or "".
 // It reads the whole table.
-func (d Desk) GuardScope(ctx context.Context, n phone.Number) (string, error) {
+func (d Records) GuardScope(ctx context.Context, n phone.Number) (string, error) {
 	entries, err := guard.Status(ctx, d.Table, d.Now)
 	for _, e := range entries {
 		if same(e.Scope, n) {

@@ -4,14 +4,14 @@ import (
 	"context"
 	"math"
 
+	"github.com/phone-otp/phone-otp/internal/admission"
 	"github.com/phone-otp/phone-otp/internal/admission/limit"
-	"github.com/phone-otp/phone-otp/internal/otp"
 	"github.com/phone-otp/phone-otp/internal/phone"
 	"github.com/phone-otp/phone-otp/internal/store"
 )
 
-// Phone is how one phone stands with the settings and its limits.
-type Phone struct {
+// PhoneStatus is what the settings and its limits say about one phone.
+type PhoneStatus struct {
 	Number     string     `json:"number"`
 	Country    string     `json:"country"`
 	Type       phone.Type `json:"type"`
@@ -30,18 +30,18 @@ type Usage struct {
 	Limit int `json:"limit"`
 }
 
-// Standing reads the limits under the current key, which are the ones that count.
-func (d Desk) Standing(ctx context.Context, n phone.Number) (Phone, error) {
+// PhoneStatus reads the limits under the current key, which are the ones that count.
+func (d Records) PhoneStatus(ctx context.Context, n phone.Number) (PhoneStatus, error) {
 	digests, err := d.digests(ctx, n)
 	if err != nil {
-		return Phone{}, err
+		return PhoneStatus{}, err
 	}
-	record, err := store.Read[limit.Window](ctx, d.Table, otp.PhoneKey(digests[0]))
+	record, err := store.Read[limit.Window](ctx, d.Table, admission.PhoneKey(digests[0]))
 	if err != nil {
-		return Phone{}, err
+		return PhoneStatus{}, err
 	}
 	window, s := record.Value, d.Settings
-	p := Phone{Number: n.E164, Country: n.Country, Type: n.Type}
+	p := PhoneStatus{Number: n.E164, Country: n.Country, Type: n.Type}
 	_, p.TestNumber = s.TestNumber(n.E164, d.Now)
 	rates := s.PhoneRates(p.TestNumber)
 	usage := func(rate limit.Rate) Usage { return Usage{window.Used(d.Now, rate.Per), rate.Count} }

@@ -110,7 +110,7 @@ func TestAddCountsARepeatOnceAndKeepsUnderItsCeiling(t *testing.T) {
 		_, err := s.Swap(t.Context(), key, "", store.Item{Doc: []byte("doc"), Version: "v"}, later)
 		ok(t, err)
 		for _, step := range []struct {
-			id        string
+			id        store.ChangeID
 			by, count int64
 			added     bool
 		}{{"a", 1, 1, true}, {"a", 1, 1, true}, {"b", 1, 2, true}, {"c", 1, 2, false}, {"b", 1, 2, true}, {"-b", -1, 1, true}, {"c", 1, 2, true}} {
@@ -136,7 +136,7 @@ func TestParallelWritersLoseNothing(t *testing.T) {
 		for i := range 20 {
 			wg.Go(func() {
 				_, updateErr := appendTo(t.Context(), s, key, fmt.Sprint(i), func() {})
-				_, _, addErr := s.Add(t.Context(), key, store.Addition{ID: fmt.Sprint(i), Counter: "n", By: 1, Expires: later})
+				_, _, addErr := s.Add(t.Context(), key, store.Addition{ID: store.ChangeID(fmt.Sprint(i)), Counter: "n", By: 1, Expires: later})
 				if err := errors.Join(updateErr, addErr); err != nil {
 					t.Error(err)
 				}

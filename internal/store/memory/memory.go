@@ -27,7 +27,7 @@ type Store struct {
 
 type row struct {
 	item store.Item
-	ids  map[uint32]string
+	ids  map[uint32]store.ChangeID
 }
 
 // New returns an empty Store.
@@ -72,7 +72,7 @@ func (s *Store) Add(ctx context.Context, key string, add store.Addition) (store.
 		return clone(r.item), false, nil
 	}
 	if r.ids == nil {
-		r.ids, r.item.Counts = map[uint32]string{}, map[string]int64{}
+		r.ids, r.item.Counts = map[uint32]store.ChangeID{}, map[string]int64{}
 		s.rows[key] = r
 	}
 	r.ids[slot] = add.ID

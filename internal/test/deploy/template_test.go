@@ -20,6 +20,7 @@ import (
 	"github.com/phone-otp/phone-otp/internal/local"
 	"github.com/phone-otp/phone-otp/internal/settings"
 	"github.com/phone-otp/phone-otp/internal/test/rig"
+	"github.com/phone-otp/phone-otp/internal/timeout"
 )
 
 func must[T any](value T, err error) T {
@@ -161,8 +162,8 @@ func TestDeployedSettingsAreValidAndPublished(t *testing.T) {
 	if got := fmt.Sprint(s.Policy.Countries, s.Budget.Daily, s.Style.Brand); got != "[US CA] 7Acme" {
 		t.Errorf("got %s", got)
 	}
-	if tmpl.Globals.Function.Timeout <= api.MaxDuration.Seconds() {
-		t.Errorf("Lambda would cut off a request of %v", api.MaxDuration)
+	if tmpl.Globals.Function.Timeout <= timeout.Request.Seconds() {
+		t.Errorf("Lambda would cut off a request of %v", timeout.Request)
 	}
 }
 
@@ -194,7 +195,7 @@ func TestSamLocalCanReachOnlyTheLocalServer(t *testing.T) {
 }
 
 func TestEachFunctionLinksOnlyWhatItUses(t *testing.T) {
-	const never, texting, tokens, plans = `minidyn|internal/(local|operator|test)|kong`, `service/sns|twilio|captcha|internal/delivery/message\n`, `go-jose`, `phonenumbers`
+	const never, texting, tokens, plans = `minidyn|phone-otp/internal/(local|operator|test)|kong`, `service/sns|twilio|admission/captcha|internal/delivery/message\n`, `go-jose`, `phonenumbers`
 	for function, unused := range map[string][]string{
 		"send": {never}, "resend": {never, tokens, plans}, "consume": {never, texting, tokens},
 		"verify": {never, texting, tokens, plans}, "challenge": {never, texting, tokens, plans},

@@ -43,7 +43,7 @@ func TestRefusedTextCostsNothing(t *testing.T) {
 
 		equal(t, "the challenge", r.Challenge(id).Body, before)
 		want(t, r.Verify(id, codeOf(calls[11])), invalid)
-		equal(t, "texts left for the phone", allowanceLeft(r), 4)
+		equal(t, "texts left for the phone", textsLeft(r), 4)
 		want(t, r.Verify(id, code), ok)
 	})
 }
@@ -61,7 +61,7 @@ func TestTextOfUnknownFateIsSentOnceAndWorks(t *testing.T) {
 		equal(t, "calls to the provider", len(calls), 3)
 		want(t, r.Verify(first, codeOf(calls[0])), ok)
 		want(t, r.Verify(second, codeOf(calls[2])), ok)
-		equal(t, "texts left for the phone", allowanceLeft(r), 2)
+		equal(t, "texts left for the phone", textsLeft(r), 2)
 	})
 }
 
@@ -80,7 +80,7 @@ func TestResendThatCannotBeUndoneStaysPaidFor(t *testing.T) {
 		}, rig.Throttled)
 		want(t, r.Resend(id), sendFailed)
 		r.Wire.Intercept(nil)
-		equal(t, "texts left for the phone", allowanceLeft(r), 3)
+		equal(t, "texts left for the phone", textsLeft(r), 3)
 		r.Advance(5 * time.Minute)
 		want(t, r.Verify(id, code), ok)
 	})
@@ -97,6 +97,6 @@ func TestSendThatCannotBeStoredTextsNothingAndIsRefunded(t *testing.T) {
 		})
 		want(t, r.Send(phone), unavailable)
 		r.Wire.Intercept(nil)
-		equal(t, "texts, and texts left", []int{texts(r), allowanceLeft(r)}, []int{0, 5})
+		equal(t, "texts, and texts left", []int{texts(r), textsLeft(r)}, []int{0, 5})
 	})
 }

@@ -115,7 +115,7 @@ func TestOneStoreFaultChangesNothing(t *testing.T) {
 			want(t, r.Call(s.function, "{", client), badRequest)
 			want(t, r.Call(s.function, "{", client), throttled)
 		}
-		equal(t, "texts left for the phone", allowanceLeft(r), 4-s.texts)
+		equal(t, "texts left for the phone", textsLeft(r), 4-s.texts)
 	})
 }
 
@@ -209,7 +209,7 @@ func TestLostReplyIsRecognisedAfterOtherWriters(t *testing.T) {
 	})
 	bubble(t, "a phone's limit", func(t *testing.T) {
 		r := rig.New(t)
-		loseReply(r, "phone#", 1, func() { equal(t, "texts for others", allowanceLeft(r), 4) })
+		loseReply(r, "phone#", 1, func() { equal(t, "texts for others", textsLeft(r), 4) })
 		want(t, r.Send(phone), ok)
 	})
 	for n := 1; n <= 3; n++ {

@@ -51,7 +51,7 @@ func TestFormat1OpensWhole(t *testing.T) {
 	for _, code := range d.Codes {
 		r, _ := restore(t)
 		want(t, r.Verify(d.Open, code), ok)
-		equal(t, "texts left for the phone", allowanceLeft(r), 3)
+		equal(t, "texts left for the phone", textsLeft(r), 3)
 	}
 }
 

@@ -44,7 +44,7 @@ func TestGuardRefusesResendsTooButNotAKnownPhone(t *testing.T) {
 	r.Advance(24 * time.Hour)
 	open, openCode := r.Open(adjacent(999))
 	for i := 0; r.Send(adjacent(500+i)).Key() == ok; i++ {
-		equal(t, "texts within the allowance", i < 8, true)
+		equal(t, "texts under the threshold", i < 8, true)
 	}
 	r.Advance(time.Minute)
 	refused := want(t, r.Resend(open), blocked)
@@ -105,7 +105,7 @@ func TestRaceNeverExceedsTheBudget(t *testing.T) {
 
 		equal(t, "reason", want(t, r.Send(phone), blocked).Line["reason"], "budget")
 		r.Store(rig.Settings{"sms.daily_budget": 66})
-		equal(t, "texts left for the phone once the budget is raised", allowanceLeft(r), 5)
+		equal(t, "texts left for the phone once the budget is raised", textsLeft(r), 5)
 		r.Advance(4 * time.Hour)
 		wantTally(t, stampede(r, 10, german), tally{ok: 7, blocked: 3})
 	})

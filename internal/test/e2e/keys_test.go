@@ -59,11 +59,11 @@ func TestKeyRotationBreaksNoChallenge(t *testing.T) {
 
 func TestKeyRotationResetsTheLimitsWithinFiveMinutes(t *testing.T) {
 	r := rig.New(t, noGuard)
-	equal(t, "texts", allowanceLeft(r), 5)
+	equal(t, "texts", textsLeft(r), 5)
 	r.AddSecret("OTP_CODE_KEY", "the second key")
 	want(t, r.Send(phone), phoneLimit)
 	r.Advance(5 * time.Minute)
-	equal(t, "texts", allowanceLeft(r), 5)
+	equal(t, "texts", textsLeft(r), 5)
 }
 
 func TestCodeWhoseKeyIsGoneCostsNoGuessAndAResendCuresIt(t *testing.T) {

@@ -62,12 +62,12 @@ func TestRaceResendsOncePerCooldown(t *testing.T) {
 		}
 		equal(t, "texts", texts(r), 3)
 		want(t, r.Verify(id, r.LastText().Code()), ok)
-		equal(t, "texts left for the phone", allowanceLeft(r), 2)
+		equal(t, "texts left for the phone", textsLeft(r), 2)
 	})
 }
 
-// allowanceLeft uses up the phone's hourly limit, and says how much there was.
-func allowanceLeft(r *rig.Rig) (n int) {
+// textsLeft uses up the phone's hourly limit, and says how much there was.
+func textsLeft(r *rig.Rig) (n int) {
 	for r.Send(phone).Key() == ok {
 		n++
 	}
@@ -200,6 +200,6 @@ func TestInterleavedWithAResendsText(t *testing.T) {
 		}, rig.Throttled)
 		want(t, r.Resend(id), sendFailed)
 		equal(t, "attempts", attemptsLeft(t, r, id), 0)
-		equal(t, "texts left for the phone, as that code was guessed at", allowanceLeft(r), 3)
+		equal(t, "texts left for the phone, as that code was guessed at", textsLeft(r), 3)
 	})
 }

@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/admission/guard"
+	"github.com/phone-otp/phone-otp/internal/store"
 	"github.com/phone-otp/phone-otp/internal/store/memory"
 )
 
@@ -65,8 +66,8 @@ func replay(ctx context.Context, visits []visit, mode guard.Mode) (outcome, erro
 			continue
 		}
 		number, code := v.phone.String(), v.phone.country.callingCode
-		text := guard.Text{
-			ID: strconv.Itoa(i), Phone: number, CallingCode: code, Country: strconv.Itoa(code),
+		text := guard.Request{
+			ID: store.ChangeID(strconv.Itoa(i)), Phone: number, CallingCode: code, Country: strconv.Itoa(code),
 			PhoneKey: number, At: midnight.Add(e.at),
 		}
 		if e.n == len(v.texts) {

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/phone-otp/phone-otp/internal/admission"
 	"github.com/phone-otp/phone-otp/internal/admission/guard"
 	"github.com/phone-otp/phone-otp/internal/auth/keyring"
 	"github.com/phone-otp/phone-otp/internal/auth/secret"
@@ -18,8 +19,8 @@ import (
 	"github.com/phone-otp/phone-otp/internal/store"
 )
 
-// Desk works on one deployment at one moment.
-type Desk struct {
+// Records is one deployment's stored data, as of one moment.
+type Records struct {
 	Table guard.Table
 	// Key is the hashing key. Only the calls that take a phone read it.
 	Key      secret.Secret
@@ -30,7 +31,7 @@ type Desk struct {
 type row = store.Record[challenge.Challenge]
 
 // digests names the phone under the current key and then, after a rotation, under the previous one.
-func (d Desk) digests(ctx context.Context, n phone.Number) ([]string, error) {
+func (d Records) digests(ctx context.Context, n phone.Number) ([]string, error) {
 	values, err := d.Key.Recent(ctx)
 	if err != nil {
 		return nil, err
@@ -41,14 +42,14 @@ func (d Desk) digests(ctx context.Context, n phone.Number) ([]string, error) {
 		if err != nil {
 			return nil, err
 		}
-		digests[i] = otp.PhoneDigest(key, n.E164)
+		digests[i] = admission.PhoneDigest(key, n.E164)
 	}
 	return digests, nil
 }
 
 // scan lists the challenges whose ref starts with ref, newest first. It reads the whole table. A row
 // that cannot be read is an error, since it could be anyone's.
-func (d Desk) scan(ctx context.Context, ref string, keep func(*challenge.Challenge) bool) ([]row, error) {
+func (d Records) scan(ctx context.Context, ref string, keep func(*challenge.Challenge) bool) ([]row, error) {
 	var rows []row
 	err := d.Table.Scan(ctx, otp.ChallengePrefix+ref, func(key string, item store.Item) error {
 		r, err := store.Decode[challenge.Challenge](key, item)
@@ -64,7 +65,7 @@ func (d Desk) scan(ctx context.Context, ref string, keep func(*challenge.Challen
 	return rows, err
 }
 
-func (d Desk) rowsOf(ctx context.Context, n phone.Number) ([]row, error) {
+func (d Records) rowsOf(ctx context.Context, n phone.Number) ([]row, error) {
 	return d.scan(ctx, "", func(c *challenge.Challenge) bool { return same(c.Phone.E164, n) })
 }
 

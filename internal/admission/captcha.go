@@ -1,0 +1,77 @@
+package admission
+
+import (
+	"context"
+	"errors"
+
+	"github.com/phone-otp/phone-otp/internal/audit"
+)
+
+// Captcha checks a token. An error means that there is no verdict.
+type Captcha interface {
+	Solved(ctx context.Context, token string, hostnames []string, action string) (bool, error)
+}
+
+// captchaResult is what became of a request's token, in the audit log's words.
+type captchaResult string
+
+const (
+	captchaMissing captchaResult = "missing"
+	captchaWrong   captchaResult = "wrong"
+	captchaSolved  captchaResult = "solved"
+	// captchaUnavailable leaves the guard to decide alone, as if no captcha were configured. An outage
+	// at the captcha's provider then neither locks everyone out nor lets suspects in.
+	captchaUnavailable captchaResult = "unavailable"
+)
+
+// failed reports whether the client should solve a captcha and ask again.
+func (r captchaResult) failed() bool { return r == captchaMissing || r == captchaWrong }
+
+// captchaCheck is one request's captcha. A token is good for one check, so the result is kept.
+type captchaCheck struct {
+	verifier Captcha
+	call     *Call
+	token    string
+	// result is empty until the token has been checked.
+	result captchaResult
+}
+
+func (c *captchaCheck) configured() bool {
+	return c.verifier != nil && len(c.call.Settings.Captcha.Hostnames) > 0
+}
+
+// requireIfAlways enforces guard.captcha_always.
+func (c *captchaCheck) requireIfAlways(ctx context.Context) error {
+	switch {
+	case !c.call.Settings.Captcha.Always:
+	case !c.configured():
+		audit.Warn(ctx, "guard.captcha_always", errors.New("the deployment has no Turnstile secret"))
+	case c.check(ctx).failed():
+		return ErrCaptcha
+	}
+	return nil
+}
+
+func (c *captchaCheck) check(ctx context.Context) captchaResult {
+	if c.result == "" {
+		c.result = c.ask(ctx)
+		c.call.Audit.Captcha = string(c.result)
+	}
+	return c.result
+}
+
+func (c *captchaCheck) ask(ctx context.Context) captchaResult {
+	if c.token == "" {
+		return captchaMissing
+	}
+	want := c.call.Settings.Captcha
+	switch solved, err := c.verifier.Solved(ctx, c.token, want.Hostnames, want.Action); {
+	case err != nil:
+		audit.Warn(ctx, "captcha", err)
+		return captchaUnavailable
+	case solved:
+		return captchaSolved
+	default:
+		return captchaWrong
+	}
+}

@@ -1,0 +1,39 @@
+package admission
+
+import (
+	"context"
+
+	"github.com/phone-otp/phone-otp/internal/admission/budget"
+	"github.com/phone-otp/phone-otp/internal/admission/guard"
+	"github.com/phone-otp/phone-otp/internal/admission/limit"
+	"github.com/phone-otp/phone-otp/internal/audit"
+)
+
+// Permit is leave to send one text, and the record of what that text was charged.
+type Permit struct {
+	gate    *Gate
+	call    *Call
+	country string
+
+	phone     limit.Receipt
+	guard     guard.Decision
+	budget    budget.Receipt
+	failovers int
+}
+
+// Refund gives back every charge, after a text that definitely did not go. A refund that cannot be
+// written is logged and lost, which leaves the limit stricter and never looser.
+func (p *Permit) Refund(ctx context.Context) {
+	audit.Warn(ctx, "refund", p.gate.Limiter.Refund(ctx, p.phone))
+	audit.Warn(ctx, "refund", p.gate.guard.Refund(ctx, p.guard))
+	audit.Warn(ctx, "refund", p.gate.budget.Refund(ctx, p.budget))
+}
+
+// ChargeFailover pays for asking another provider after one whose answer was unknown, since both
+// may send the text and bill for it. It reports whether the budget had room.
+func (p *Permit) ChargeFailover(ctx context.Context) bool {
+	p.failovers++
+	_, err := p.gate.budget.Spend(ctx, p.call.Settings.Budget, p.call.ID.Failover(p.failovers), p.country, p.call.Now)
+	audit.Warn(ctx, "no failover", err)
+	return err == nil
+}
