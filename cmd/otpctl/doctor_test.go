@@ -91,7 +91,7 @@ var doctorCases = map[string]struct {
 	"live test number":    {stored: testNumber, want: "warning test numbers +15550100001 is never texted"},
 	"ended test number":   {stored: strings.Replace(testNumber, "2999", "2001", 1)},
 	"misspelt test phone": {stored: strings.Replace(testNumber, "+15550100001", "+4407400123456", 1), want: "warning test numbers|Write it as " + gbPhone},
-	"bad stored settings": {stored: `"sms.paused":true,"nope":1`, want: `problem settings Running functions ignore|"nope"`},
+	"bad stored settings": {stored: `"sms.paused":true,"nope":1`, want: `problem settings The functions leave out|"nope"`},
 	"unreadable settings": {stored: `[`, want: "problem settings|import --replace"},
 	"bad ExtraSettings":   {deployed: `{sms.brand:Acme}`, want: "problem settings No function|ExtraSettings\nunchecked rest of the settings"},
 	"unknown country":     {deployed: `{"sms.allowed_countries":["UK"]}`, want: "problem settings No function|GB\nunchecked rest of the settings"},

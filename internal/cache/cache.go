@@ -34,7 +34,7 @@ type entry[T any] struct {
 }
 
 // Get returns the value, at most MaxAge old. If it cannot be reloaded, Get warns in the audit line
-// and returns the last good value; if there has never been one, it returns what Load did.
+// and returns the last good value; if there has never been one, it returns Load's error.
 func (v *Value[T]) Get(ctx context.Context) (T, error) {
 	due, last := v.Due(), v.last.Load()
 	if last == nil {
@@ -48,7 +48,8 @@ func (v *Value[T]) Get(ctx context.Context) (T, error) {
 	value, err := v.Reload(ctx)
 	if err != nil {
 		audit.Warn(ctx, v.Name+": keeping the last good value", err)
-		v.Assume(last.value)
+		now := v.Now()
+		v.last.Store(&entry[T]{last.value, now, now.Add(retryAfter)})
 		return last.value, nil
 	}
 	return value, nil
@@ -64,14 +65,10 @@ func (v *Value[T]) Due() bool {
 func (v *Value[T]) Reload(ctx context.Context) (T, error) {
 	now := v.Now()
 	value, err := v.Load(ctx)
-	if err == nil {
-		v.last.Store(&entry[T]{value, now, now.Add(v.MaxAge)})
+	if err != nil {
+		var none T
+		return none, err
 	}
-	return value, err
-}
-
-// Assume makes value the last good one, to be reloaded soon.
-func (v *Value[T]) Assume(value T) {
-	now := v.Now()
-	v.last.Store(&entry[T]{value, now, now.Add(retryAfter)})
+	v.last.Store(&entry[T]{value, now, now.Add(v.MaxAge)})
+	return value, nil
 }

@@ -3,9 +3,9 @@ package settings
 import (
 	"context"
 	"errors"
-	"fmt"
 	"maps"
 	"slices"
+	"sync/atomic"
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/audit"
@@ -21,7 +21,13 @@ const MaxAge = 25 * time.Second
 
 // Live is the deployed settings with the operator's stored ones on top.
 type Live struct {
+	store    store.Store
+	deployed Values
+	// base is the deployed settings alone.
+	base    *Settings
 	current cache.Value[*Settings]
+	// applied holds the stored values that are in force. It is nil until some have been read.
+	applied atomic.Pointer[Values]
 }
 
 // NewLive checks the deployed settings, and reads the stored ones when they are first needed.
@@ -30,50 +36,61 @@ func NewLive(s store.Store, deployed Values, now func() time.Time) (*Live, error
 	if err != nil {
 		return nil, err
 	}
-	// With an error, load still gives the best settings that it could make.
-	load := func(ctx context.Context) (*Settings, error) {
-		stored, err := store.Read[Values](ctx, s, ItemKey)
-		if err != nil || len(stored.Value) == 0 {
-			return base, err
-		}
-		resolved, err := Resolve(deployed, stored.Value)
-		if err != nil {
-			return salvage(base, deployed, stored.Value), fmt.Errorf("%w: %w", store.ErrUnreadable, err)
-		}
-		return resolved, nil
-	}
-	return &Live{cache.Value[*Settings]{Name: "stored settings", MaxAge: MaxAge, Now: now, Load: load}}, nil
+	l := &Live{store: s, deployed: deployed, base: base}
+	l.current.Name, l.current.MaxAge, l.current.Now, l.current.Load = "stored settings", MaxAge, now, l.load
+	return l, nil
 }
 
-// Get returns the settings in force. An instance that has never read good stored settings fails
-// while the table is unreachable. If they are there but bad, it runs on as many as it can use: one
-// bad key must neither lock everyone out nor undo a pause.
-func (l *Live) Get(ctx context.Context) (*Settings, error) {
-	s, err := l.current.Get(ctx)
-	if errors.Is(err, store.ErrUnreadable) {
-		audit.Warn(ctx, "stored settings: leaving out the bad ones", err)
-		l.current.Assume(s)
-		return s, nil
-	}
-	return s, err
-}
+// Get returns the settings in force. It fails only while the table is unreachable, and only on an
+// instance that has never read it.
+func (l *Live) Get(ctx context.Context) (*Settings, error) { return l.current.Get(ctx) }
 
 // Due reports whether Get will read the table.
 func (l *Live) Due() bool { return l.current.Due() }
 
-// salvage adds to best each stored key that leaves the whole valid. The second pass takes those that
-// needed a later one.
-func salvage(best *Settings, deployed, stored Values) *Settings {
-	good, names := Values{}, slices.Sorted(maps.Keys(stored))
-	for _, name := range slices.Concat(names, names) {
-		good[name] = stored[name]
-		if s, err := Resolve(deployed, good); err == nil {
-			best = s
-		} else {
-			delete(good, name)
+func (l *Live) load(ctx context.Context) (*Settings, error) {
+	stored, err := store.Read[Values](ctx, l.store, ItemKey)
+	if errors.Is(err, store.ErrUnreadable) && l.applied.Load() == nil {
+		// The item may hold a pause, so no text goes. Codes that are already out can still be verified.
+		audit.Warn(ctx, "stored settings: unreadable, so sending is paused", err)
+		paused := *l.base
+		paused.Paused = true
+		return &paused, nil
+	}
+	if err != nil {
+		return nil, err
+	}
+	s, applied := l.base, stored.Value
+	if len(applied) > 0 {
+		if s, err = Resolve(l.deployed, applied); err != nil {
+			audit.Warn(ctx, "stored settings: leaving out the bad ones", err)
+			s, applied = l.usablePart(stored.Value)
 		}
 	}
-	return best
+	l.applied.Store(&applied)
+	return s, nil
+}
+
+// usablePart applies each stored key that leaves the whole valid, so that one bad key neither locks
+// everyone out nor holds back a pause. A key whose new value is bad keeps the value that it had.
+func (l *Live) usablePart(stored Values) (*Settings, Values) {
+	best, good, names := l.base, Values{}, slices.Sorted(maps.Keys(stored))
+	layers := []Values{stored}
+	if before := l.applied.Load(); before != nil {
+		layers = append(layers, *before)
+	}
+	for _, layer := range layers {
+		// The second pass takes the keys that needed a later one.
+		for _, name := range slices.Concat(names, names) {
+			if good[name] != nil || layer[name] == nil {
+				continue
+			}
+			if s, err := Resolve(l.deployed, good, Values{name: layer[name]}); err == nil {
+				best, good[name] = s, layer[name]
+			}
+		}
+	}
+	return best, good
 }
 
 // Edit changes the stored settings, if the result is valid over the deployed ones. When another

@@ -38,7 +38,7 @@ func (d Deployment) settings(ctx context.Context) (*settings.Settings, Finding) 
 	}
 	if err != nil {
 		return base, Finding{
-			check, Problem, "Running functions ignore changes, and new ones leave out what is bad: " + err.Error(),
+			check, Problem, "The functions leave out a bad stored setting, and pause sending if they can read none: " + err.Error(),
 			"Correct them with otpctl settings set or unset, or overwrite them with otpctl settings import --replace.",
 		}
 	}

@@ -63,7 +63,7 @@ func TestStoredSettingsArriveWithin30SecondsAndAreRarelyRead(t *testing.T) {
 }
 
 func TestUnreadableStoredSettingsKeepTheLastGoodOnes(t *testing.T) {
-	for name, doc := range map[string]string{"not JSON": "{", "out of range": `{"auth.otp_max_attempts":0}`, "unknown key": `{"x":1}`} {
+	for name, doc := range map[string]string{"not JSON": "{", "out of range": `{"auth.otp_max_attempts":0}`} {
 		t.Run(name, func(t *testing.T) {
 			r := rig.New(t, rig.Settings{"auth.otp_max_attempts": 4})
 			r.Store(rig.Settings{"auth.otp_max_attempts": 3})
@@ -82,13 +82,26 @@ func TestUnreadableStoredSettingsKeepTheLastGoodOnes(t *testing.T) {
 	}
 }
 
-func TestOneBadStoredKeyDoesNotUndoAPause(t *testing.T) {
+func TestBadStoredSettingsNeitherUndoNorHoldBackAPause(t *testing.T) {
 	for _, bad := range []string{`"from.a_later_release":1`, `"external.sms.failover":["twilio"]`} {
 		r := rig.New(t)
+		r.Open(phone)
 		item := store.Item{Doc: []byte(`{` + bad + `,"sms.paused":true}`), Version: "v"}
 		must(r.Cloud.Table().Swap(t.Context(), settings.ItemKey, "", item, time.Time{}))
-		equal(t, "level", want(t, r.Send(phone), blocked).Line["level"], "WARN")
+		r.Advance(settings.MaxAge)
+		for name, in := range map[string]*rig.Instance{"warm": r.Instance, "cold": r.NewInstance()} {
+			equal(t, name, want(t, in.Send(phone), blocked).Line["level"], "WARN")
+		}
 	}
+}
+
+func TestColdInstanceThatCannotReadTheStoredSettingsVerifiesButDoesNotText(t *testing.T) {
+	r := rig.New(t)
+	id, code := r.Open(phone)
+	must(r.Cloud.Table().Swap(t.Context(), settings.ItemKey, "", store.Item{Doc: []byte("{"), Version: "v"}, time.Time{}))
+	r.Restart()
+	equal(t, "reason", want(t, r.Send(phone), blocked).Line["reason"], "paused")
+	want(t, r.Verify(id, code), ok)
 }
 
 func TestUnreachableSettingsFailOnlyAnInstanceThatNeverHadThem(t *testing.T) {
