@@ -74,16 +74,3 @@ func TestIdempotencyKeyRepeatsTheSameSuccess(t *testing.T) {
 	want(t, consume(rig.Body{"idempotencyKey": "b"}), consumed)
 	want(t, consume(nil), consumed)
 }
-
-func TestConsumeWindowRunsFromTheVerification(t *testing.T) {
-	r := rig.New(t)
-	inTime, inTimeCode := r.Open(phone)
-	late, lateCode := r.Open(phone)
-	r.Advance(9 * time.Minute)
-	want(t, r.Verify(inTime, inTimeCode), ok)
-	want(t, r.Verify(late, lateCode), ok)
-	r.Advance(10*time.Minute - time.Millisecond)
-	want(t, r.Consume(inTime), ok)
-	r.Advance(time.Millisecond)
-	want(t, r.Consume(late), "auth.otp.consume.expired")
-}

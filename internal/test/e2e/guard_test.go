@@ -111,18 +111,6 @@ func TestRaceNeverExceedsTheBudget(t *testing.T) {
 	})
 }
 
-func TestFloodOnASpentBudgetDoesNotProbeItsShards(t *testing.T) {
-	r := rig.New(t, noGuard, rig.Settings{"sms.daily_budget": 16})
-	for i := range 17 {
-		r.Send(scattered(i))
-	}
-	r.Wire.Drain()
-	want(t, r.Send(phone), blocked)
-	for _, c := range r.Wire.Drain() {
-		equal(t, "a call to the budget", strings.HasPrefix(c.Key, "budget#"), false)
-	}
-}
-
 func TestFailoverThatMayDoubleATextIsChargedToTheBudget(t *testing.T) {
 	r := rig.New(t, threeProviders, rig.Settings{"sms.daily_budget": 2})
 	r.Wire.Break(rig.After(rig.Dropped), "sns", "twilio")

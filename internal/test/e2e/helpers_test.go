@@ -122,3 +122,10 @@ func scattered(i int) string {
 func textOf(c rig.WireCall) string { return c.Form.Get("Message") + c.Form.Get("Body") }
 
 func codeOf(c rig.WireCall) string { return local.Text{Message: textOf(c)}.Code() }
+
+func must[T any](value T, err error) T {
+	if err != nil {
+		panic(err)
+	}
+	return value
+}

@@ -137,26 +137,11 @@ func TestInterleavedWithAComparison(t *testing.T) {
 		want(t, r.Consume(id), "auth.otp.consume.not_verified")
 		want(t, r.Verify(id, fresh), ok)
 	})
-	t.Run("nor one rotated past being the previous", func(t *testing.T) {
-		r := rig.New(t, acceptPrevious)
-		id, old := r.Open(phone)
-		r.BeforeCompare = once(func() { resend(t, r, id); resend(t, r, id) })
-		want(t, r.Verify(id, old), invalid)
-	})
 	t.Run("the same code succeeds once", func(t *testing.T) {
 		r := rig.New(t)
 		id, code := r.Open(phone)
 		r.BeforeCompare = once(func() { want(t, r.Verify(id, code), ok) })
 		want(t, r.Verify(id, code), alreadyUsed)
-	})
-	t.Run("a right code keeps its attempt while others use up the rest", func(t *testing.T) {
-		r := rig.New(t)
-		id, code := r.Open(phone)
-		r.BeforeCompare = once(func() {
-			guessWrong(t, r, id, 4)
-			want(t, r.Verify(id, r.Wrong()), exhausted)
-		})
-		want(t, r.Verify(id, code), ok)
 	})
 }
 

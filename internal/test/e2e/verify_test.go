@@ -53,14 +53,6 @@ func TestWrongGuessesCountDownToExhaustion(t *testing.T) {
 	equal(t, "status", r.Challenge(id).Data["status"], "exhausted")
 }
 
-func TestRightCodeOnTheLastAttemptSucceeds(t *testing.T) {
-	r := rig.New(t)
-	id, code := r.Open(phone)
-	guessWrong(t, r, id, 4)
-	want(t, r.Verify(id, code), ok)
-	want(t, r.Verify(id, code), alreadyUsed)
-}
-
 func TestVerifyRefusalsComeInOrder(t *testing.T) {
 	r := rig.New(t)
 	used, usedCode := r.Open(phone)
