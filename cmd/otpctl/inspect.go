@@ -49,7 +49,7 @@ func (cmd *inspectCmd) Run(ctx context.Context, c *console) error {
 	}
 	found.LogGroup = d.outputs["LogGroupName"]
 	if found.Phone == nil && len(found.Challenges) == 0 {
-		err = errors.New("the table has no such challenge: rows go about a day after they expire, " +
+		err = errors.New("the table has no such challenge: it is deleted about a day after it expires, " +
 			"but the query may still find its log lines (if you meant a phone, write its plus)")
 	}
 	return errors.Join(c.report(cmd.format, found, found.rows()...), err)
