@@ -230,6 +230,40 @@ Resources:
             Period: 3600
             Metric: { Namespace: !Ref Namespace, MetricName: GuardDecisions, Dimensions: [{ Name: guard, Value: flagged }] }
 
+  # People who share an address are refused a few times each, and others verify meanwhile. A flood
+  # is refused thousands of times, so more than 20 refusals for each send do not count.
+  SharedAddresses:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmName: !Sub ${Service}-SharedAddresses
+      AlarmDescription: The limits per client may be refusing people who share an address. See docs/runbook.md#sharedaddresses
+      AlarmActions: [!Ref AlarmTopic]
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Threshold: 2
+      EvaluationPeriods: 1
+      TreatMissingData: notBreaching
+      Metrics:
+        - Id: percent
+          Expression: IF(throttled >= 10, IF(verified >= 3, IF(20 * sends >= throttled, 100 * throttled / sends, 0), 0), 0)
+        - Id: throttled
+          ReturnData: false
+          MetricStat:
+            Stat: Sum
+            Period: 3600
+            Metric: { Namespace: !Ref Namespace, MetricName: Throttles }
+        - Id: sends
+          ReturnData: false
+          MetricStat:
+            Stat: Sum
+            Period: 3600
+            Metric: { Namespace: !Ref Namespace, MetricName: Sends }
+        - Id: verified
+          ReturnData: false
+          MetricStat:
+            Stat: Sum
+            Period: 3600
+            Metric: { Namespace: !Ref Namespace, MetricName: Verifications, Dimensions: [{ Name: reason, Value: ok }] }
+
   # Each sample is the fill of one shard in 16. Their average estimates the whole; their maximum runs early.
   # A level does not fall when it goes unreported, so this alarm and SmsSpend keep their state through a gap.
   BudgetNearlySpent:
@@ -510,7 +544,7 @@ Resources:
           "${NoVerifications.Arn}", "${NoVerificationsAllDay.Arn}", "${LowConversion.Arn}", "${WrongGuesses.Arn}",
           "${GuardBlocks.Arn}", "${BudgetNearlySpent.Arn}", "${BudgetSpent.Arn}", "${SmsSpend.Arn}",
           "${ServerErrors.Arn}", "${SlowReplies.Arn}", "${ProviderFailures.Arn}", "${LambdaThrottles.Arn}",
-          "${TableThrottles.Arn}", "${Warnings.Arn}"]}},
+          "${TableThrottles.Arn}", "${SharedAddresses.Arn}", "${Warnings.Arn}"]}},
         {"type": "metric", "width": 6, "height": 6, "properties": {"title": "Errors and warnings",
           "region": "${AWS::Region}", "stat": "Sum", "period": 300, "metrics": [
             ["AWS/ApiGateway", "5XXError", "ApiName", "${Service}", "Stage", "live", {"label": "All 5xx"}],

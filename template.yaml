@@ -281,7 +281,7 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: ["settings", "operator#*", "client#send#*", "phone#*", "guard#*"]
+                  dynamodb:LeadingKeys: ["settings", "operator#*", "client#send#*", "client#verify#*", "client#earned#*", "phone#*", "guard#*"]
             - Effect: Allow
               Action: dynamodb:UpdateItem
               Resource: !GetAtt Table.Arn
@@ -325,7 +325,8 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: ["settings", "operator#*", "challenge#*", "client#resend#*", "phone#*", "guard#*"]
+                  dynamodb:LeadingKeys:
+                    ["settings", "operator#*", "challenge#*", "client#resend#*", "client#verify#*", "client#earned#*", "phone#*", "guard#*"]
             - Effect: Allow
               Action: dynamodb:UpdateItem
               Resource: !GetAtt Table.Arn
@@ -362,13 +363,13 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: ["settings", "challenge#*", "client#verify#*"]
+                  dynamodb:LeadingKeys: ["settings", "challenge#*", "client#verify#*", "client#earned#*"]
             - Effect: Allow
               Action: dynamodb:UpdateItem
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: ["challenge#*", "client#verify#*", "guard#*"]
+                  dynamodb:LeadingKeys: ["challenge#*", "client#verify#*", "client#earned#*", "guard#*"]
             - Effect: Allow
               Action: secretsmanager:GetSecretValue
               Resource:
@@ -391,7 +392,7 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: ["settings", "challenge#*", "client#challenge#*"]
+                  dynamodb:LeadingKeys: ["settings", "challenge#*", "client#challenge#*", "client#earned#*"]
             - Effect: Allow
               Action: dynamodb:UpdateItem
               Resource: !GetAtt Table.Arn

@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"strconv"
 	"strings"
 	"text/tabwriter"
 )
@@ -46,3 +47,6 @@ func (c *console) report(f format, value any, rows ...[]string) error {
 func (c *console) done(f format, message string) error {
 	return c.report(f, map[string]string{"result": message}, []string{message})
 }
+
+// printable keeps text from a file or a token from reaching the terminal as control characters.
+func printable(s string) string { return strings.Trim(strconv.Quote(s), `"`) }

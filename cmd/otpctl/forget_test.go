@@ -17,7 +17,7 @@ import (
 func (s *service) personal() map[string]string {
 	docs := s.items(otp.ChallengePrefix)
 	maps.Copy(docs, s.items(admission.PhoneKey("")))
-	maps.Copy(docs, s.items(guard.RecentKey("")))
+	maps.Copy(docs, s.items(guard.KnownKey("")))
 	return docs
 }
 
@@ -34,7 +34,7 @@ func (s *stack) rotate() {
 	key, err := keyring.New(secret.Fixed("new key")).Current(s.t.Context())
 	must(s.t, err)
 	s.put(admission.PhoneKey(admission.PhoneDigest(key, gbPhone)), `""`)
-	s.put(guard.RecentKey(admission.PhoneDigest(key, gbPhone)), "1")
+	s.put(guard.KnownKey(admission.PhoneDigest(key, gbPhone)), "1")
 }
 
 func TestResetLetsOnePhoneBeTextedAgain(t *testing.T) {

@@ -19,6 +19,7 @@ type guardCmd struct {
 	Block   guardBlock   `cmd:"" help:"Refuse every text to a country or a prefix."`
 	Unblock guardUnblock `cmd:"" help:"Lift a block, an exemption or the guard's own restriction."`
 	Allow   guardAllow   `cmd:"" help:"Exempt a country or a prefix from the guard. The budget still holds."`
+	Replay  guardReplay  `cmd:"" help:"Run past traffic through the limits and the guard, in memory, and show who would be refused."`
 }
 
 type guardScope struct {
@@ -75,8 +76,8 @@ func (cmd *guardCmd) change(ctx context.Context, c *console, result string, appl
 	if err := apply(d.table); err != nil {
 		return err
 	}
-	if s.GuardMode != guard.Enforce {
-		return c.done(cmd.format, fmt.Sprintf("%s That has no effect while guard.mode is %s.", result, s.GuardMode))
+	if s.Guard.Mode != guard.Enforce {
+		return c.done(cmd.format, fmt.Sprintf("%s That has no effect while guard.mode is %s.", result, s.Guard.Mode))
 	}
 	return c.done(cmd.format, result+" Running functions will follow within 30 seconds.")
 }

@@ -37,7 +37,7 @@ func (guardStatus) Run(ctx context.Context, c *console, parent *guardCmd) error 
 	if err != nil {
 		return err
 	}
-	rows := [][]string{{"Mode", string(s.GuardMode)}}
+	rows := [][]string{{"Mode", string(s.Guard.Mode)}}
 	for _, b := range budgets {
 		rows = append(rows, []string{"Budget, " + b.Scope, fmt.Sprintf("%d of %d texts today (UTC)", b.Spent, b.Budget)})
 	}
@@ -51,7 +51,7 @@ func (guardStatus) Run(ctx context.Context, c *console, parent *guardCmd) error 
 	if len(entries) == 0 {
 		rows[len(rows)-1] = []string{"Nothing is restricted."}
 	}
-	return c.report(parent.format, map[string]any{"mode": s.GuardMode, "budgets": budgets, "scopes": scopes}, rows...)
+	return c.report(parent.format, map[string]any{"mode": s.Guard.Mode, "budgets": budgets, "scopes": scopes}, rows...)
 }
 
 func budgetUses(ctx context.Context, d *deployment, s *settings.Settings) ([]budgetUse, error) {

@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"maps"
 	"slices"
-	"strconv"
 	"strings"
 	"time"
 
@@ -63,8 +62,7 @@ func challengeRows(c support.Challenge) [][]string {
 		{"Challenge", c.Ref},
 		{"State", fmt.Sprintf("%s, %d attempt(s) left, %d resend(s)", c.State, c.AttemptsRemaining, c.Resends)},
 		{"For", fmt.Sprintf("%s, %s, language %s", c.Phone, c.Purpose, c.Language)},
-		// A subject comes from a token, so it is escaped before it reaches a terminal.
-		{"Subject", strings.Trim(strconv.Quote(c.Subject), `"`)},
+		{"Subject", printable(c.Subject)},
 		{"Code made", moment(c.SentAt)},
 		{"Expires", moment(c.ExpiresAt)},
 		{"Verified", moment(c.VerifiedAt)},

@@ -4,12 +4,15 @@ import (
 	"bytes"
 	"encoding/binary"
 	"encoding/json"
+	"io"
 	"os"
 	"path/filepath"
 	"strings"
 	"testing"
 	"unicode/utf16"
 	"unicode/utf8"
+
+	"github.com/phone-otp/phone-otp/internal/operator/textfile"
 )
 
 const sampleFile = "{\n  \"sms.brand\": \"Café\"\n}\n"
@@ -86,7 +89,7 @@ func FuzzReadSettingsFile(f *testing.F) {
 		if err != nil || values == nil || !utf8.Valid(first) {
 			t.Fatalf("accepted %q as %q: %v", data, first, err)
 		}
-		text, err := toUTF8(data)
+		text, err := io.ReadAll(textfile.NewReader(bytes.NewReader(data)))
 		must(t, err)
 		again, err := readSettingsFile("-", strings.NewReader(inUTF16(binary.LittleEndian, "\uFEFF"+string(text))))
 		must(t, err)

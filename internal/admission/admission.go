@@ -1,12 +1,14 @@
 // Package admission decides whether a text may go. The destination policy, the pause, the captcha,
 // the phone's limits, the pumping guard and the daily budget all stand behind Gate.Admit, which
-// gives a Permit or a refusal.
+// gives a Permit or a refusal. The limits per client, which count every request and not only texts,
+// are behind Gate.AdmitClient.
 package admission
 
 import (
 	"context"
 	"errors"
 	"fmt"
+	"net/netip"
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/admission/budget"
@@ -17,9 +19,11 @@ import (
 	"github.com/phone-otp/phone-otp/internal/phone"
 	"github.com/phone-otp/phone-otp/internal/settings"
 	"github.com/phone-otp/phone-otp/internal/store"
+	"github.com/phone-otp/phone-otp/internal/timeout"
 )
 
-// Why a text may not go. Admit may also give phone.ErrNotAllowed or budget.ErrSpent.
+// Why a text may not go. Admit may also give phone.ErrNotAllowed, budget.ErrSpent, or a bare
+// limit.ExceededError for a client that could not verify the code in time.
 var (
 	ErrPaused  = errors.New("sending is paused")
 	ErrCaptcha = errors.New("captcha required")
@@ -32,24 +36,28 @@ var (
 type Gate struct {
 	// Captcha is nil if the deployment has none.
 	Captcha Captcha
-	Limiter limit.Limiter
 
-	keys   *keyring.Ring
-	guard  *guard.Guard
-	budget *budget.Budget
+	store   store.Store
+	keys    *keyring.Ring
+	limiter limit.Limiter
+	full    fullLimits
+	guard   *guard.Guard
+	budget  *budget.Budget
 }
 
 // New makes a Gate that keeps its counts in s, under names hashed with keys.
 func New(s store.Store, keys *keyring.Ring, now func() time.Time) *Gate {
-	return &Gate{Limiter: limit.Limiter{Store: s, Now: now}, keys: keys, guard: guard.New(s), budget: budget.New(s)}
+	return &Gate{store: s, keys: keys, limiter: limit.Limiter{Store: s, Now: now}, guard: guard.New(s, now), budget: budget.New(s)}
 }
 
 // Call is one request to the service.
 type Call struct {
 	// ID marks the request's writes. The service makes it and never takes it from the caller, who
 	// could otherwise repeat one to guess for free.
-	ID       store.ChangeID
-	Now      time.Time
+	ID  store.ChangeID
+	Now time.Time
+	// Client is the address that the request came from.
+	Client   netip.Addr
 	Settings *settings.Settings
 	Audit    *audit.Entry
 }
@@ -60,7 +68,9 @@ type Request struct {
 	// TestNumber marks a phone with a fixed code. Nothing is texted, so only its own limits apply.
 	TestNumber bool
 	// Resend is false for a challenge's first text.
-	Resend       bool
+	Resend bool
+	// Receipt is that of the challenge's last text, if it has had one.
+	Receipt      string
 	CaptchaToken string
 }
 
@@ -85,6 +95,9 @@ func (g *Gate) Admit(ctx context.Context, call *Call, req Request) (*Permit, err
 	if err := Screen(call.Settings, req); err != nil {
 		return nil, err
 	}
+	if err := g.checkCanVerify(ctx, call); err != nil {
+		return nil, err
+	}
 	captcha := &captchaCheck{verifier: g.Captcha, call: call, token: req.CaptchaToken}
 	if !req.Resend && !req.TestNumber {
 		if err := captcha.requireIfAlways(ctx); err != nil {
@@ -107,9 +120,10 @@ func (g *Gate) charge(ctx context.Context, p *Permit, req Request, captcha *capt
 	if err != nil {
 		return err
 	}
-	text := guardRequest(call, key, req.Phone)
+	text := guardRequest(call, key, req)
+	text.Source = source(key, call.Client)
 	window := store.Absent[limit.Window](PhoneKey(text.PhoneKey))
-	p.phone, err = g.Limiter.Spend(ctx, window, call.ID, call.Settings.PhoneRates(req.TestNumber)...)
+	p.phone, err = g.limiter.Spend(ctx, window, call.ID, call.Settings.PhoneRates(req.TestNumber)...)
 	if _, full := errors.AsType[limit.ExceededError](err); full {
 		return fmt.Errorf("%w: %w", ErrPhoneLimit, err)
 	}
@@ -125,4 +139,22 @@ func (g *Gate) charge(ctx context.Context, p *Permit, req Request, captcha *capt
 		call.Audit.BudgetUsed = 1
 	}
 	return err
+}
+
+// RecordRightCode repays the guard for the text with req.Receipt, and raises the client's limits.
+// Call it once for a challenge, after its success is stored. A failure is only logged.
+func (g *Gate) RecordRightCode(ctx context.Context, call *Call, req Request) {
+	if req.TestNumber {
+		return
+	}
+	ctx, cancel := context.WithTimeout(ctx, timeout.RecordRightCode)
+	defer cancel()
+	key, err := g.keys.Current(ctx)
+	if err == nil {
+		err = g.store.Together(
+			func() error { return g.guard.Verified(ctx, call.Settings.Guard, guardRequest(call, key, req)) },
+			func() error { return g.earn(ctx, call) },
+		)
+	}
+	audit.Warn(ctx, "recording the right code", err)
 }

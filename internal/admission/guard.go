@@ -6,23 +6,21 @@ import (
 	"github.com/phone-otp/phone-otp/internal/admission/guard"
 	"github.com/phone-otp/phone-otp/internal/audit"
 	"github.com/phone-otp/phone-otp/internal/auth/keyring"
-	"github.com/phone-otp/phone-otp/internal/phone"
-	"github.com/phone-otp/phone-otp/internal/store"
 	"github.com/phone-otp/phone-otp/internal/timeout"
 )
 
 // passGuard asks the guard. If the guard refuses on suspicion, a solved captcha lets the text through.
 func (g *Gate) passGuard(ctx context.Context, call *Call, req guard.Request, captcha *captchaCheck) (guard.Decision, error) {
-	mode := call.Settings.GuardMode
+	mode := call.Settings.Guard.Mode
 	if mode == guard.Off {
 		return guard.Decision{}, nil
 	}
 	req.CaptchaPassed = captcha.result == captchaSolved
-	decision, err := g.askGuard(ctx, mode, req)
+	decision, err := g.askGuard(ctx, call, req)
 	captchaWouldHelp := err == nil && decision.Refused && decision.Suspicious && captcha.configured()
 	if captchaWouldHelp && captcha.check(ctx) == captchaSolved {
 		req.CaptchaPassed = true
-		decision, err = g.askGuard(ctx, mode, req)
+		decision, err = g.askGuard(ctx, call, req)
 	}
 	if err != nil && mode == guard.Monitor {
 		audit.Warn(ctx, "guard", err)
@@ -48,27 +46,15 @@ func (g *Gate) passGuard(ctx context.Context, call *Call, req guard.Request, cap
 	return decision, nil
 }
 
-func (g *Gate) askGuard(ctx context.Context, mode guard.Mode, req guard.Request) (guard.Decision, error) {
+func (g *Gate) askGuard(ctx context.Context, call *Call, req guard.Request) (guard.Decision, error) {
 	ctx, cancel := context.WithTimeout(ctx, timeout.Guard)
 	defer cancel()
-	return g.guard.Admit(ctx, mode, req)
+	return g.guard.Admit(ctx, call.Settings.Guard, req)
 }
 
-// RecordRightCode tells the guard that a text to this phone was verified. Calls with one id count once.
-func (g *Gate) RecordRightCode(ctx context.Context, call *Call, id store.ChangeID, n phone.Number) error {
-	ctx, cancel := context.WithTimeout(ctx, timeout.RecordRightCode)
-	defer cancel()
-	key, err := g.keys.Current(ctx)
-	if err != nil {
-		return err
-	}
-	req := guardRequest(call, key, n)
-	req.ID = id
-	return g.guard.Verified(ctx, call.Settings.GuardMode, req)
-}
-
-func guardRequest(call *Call, key keyring.Key, n phone.Number) guard.Request {
+func guardRequest(call *Call, key keyring.Key, req Request) guard.Request {
 	return guard.Request{
-		ID: call.ID, At: call.Now, Phone: n.E164, CallingCode: n.CallingCode, Country: n.Country, PhoneKey: PhoneDigest(key, n.E164),
+		ID: call.ID, At: call.Now, Phone: req.Phone, PhoneKey: PhoneDigest(key, req.Phone.E164),
+		Receipt: guard.Receipt(req.Receipt),
 	}
 }

@@ -24,16 +24,19 @@ type Permit struct {
 // Refund gives back every charge, after a text that definitely did not go. A refund that cannot be
 // written is logged and lost, which leaves the limit stricter and never looser.
 func (p *Permit) Refund(ctx context.Context) {
-	audit.Warn(ctx, "refund", p.gate.Limiter.Refund(ctx, p.phone))
+	audit.Warn(ctx, "refund", p.gate.limiter.Refund(ctx, p.phone))
 	audit.Warn(ctx, "refund", p.gate.guard.Refund(ctx, p.guard))
 	audit.Warn(ctx, "refund", p.gate.budget.Refund(ctx, p.budget))
 }
 
-// ChargeFailover pays for asking another provider after one whose answer was unknown, since both
-// may send the text and bill for it. It reports whether the budget had room.
-func (p *Permit) ChargeFailover(ctx context.Context) bool {
+// Receipt is what RecordRightCode needs to know of this text. The challenge keeps it.
+func (p *Permit) Receipt() string { return string(p.guard.Receipt) }
+
+// ChargeFailover pays for asking another provider after one whose answer was unknown, since both may
+// send the text and bill for it. If the budget has room, it returns the way to refund that.
+func (p *Permit) ChargeFailover(ctx context.Context) (refund func(), ok bool) {
 	p.failovers++
-	_, err := p.gate.budget.Spend(ctx, p.call.Settings.Budget, p.call.ID.Failover(p.failovers), p.country, p.call.Now)
+	receipt, err := p.gate.budget.Spend(ctx, p.call.Settings.Budget, p.call.ID.Failover(p.failovers), p.country, p.call.Now)
 	audit.Warn(ctx, "no failover", err)
-	return err == nil
+	return func() { audit.Warn(ctx, "refund", p.gate.budget.Refund(ctx, receipt)) }, err == nil
 }

@@ -3,16 +3,15 @@ package api
 import (
 	"context"
 
-	"github.com/phone-otp/phone-otp/internal/admission/limit"
+	"github.com/phone-otp/phone-otp/internal/admission"
 	"github.com/phone-otp/phone-otp/internal/otp"
-	"github.com/phone-otp/phone-otp/internal/settings"
 )
 
 // Challenge is GET /api/v1/auth/challenge/{id}.
 func (g *Gateway) Challenge() Handler {
 	return g.handler(route{
-		name:     "challenge",
-		throttle: func(s *settings.Settings) limit.Rate { return s.Throttles.Challenge },
+		name:   admission.ChallengeRoute,
+		public: true,
 		read: func(ctx context.Context, r *request) (action, error) {
 			id, err := challengeID(r.event.PathParameters["id"])
 			if err != nil {

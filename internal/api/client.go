@@ -7,11 +7,8 @@ import (
 	"net/netip"
 	"strings"
 
-	"github.com/phone-otp/phone-otp/internal/admission"
-	"github.com/phone-otp/phone-otp/internal/admission/limit"
 	"github.com/phone-otp/phone-otp/internal/audit"
 	"github.com/phone-otp/phone-otp/internal/auth/secret"
-	"github.com/phone-otp/phone-otp/internal/store"
 )
 
 const (
@@ -25,24 +22,6 @@ type Proxy struct {
 	Secret secret.Secret
 	// Header is where it puts the client's address, replacing whatever the client sent there.
 	Header string
-}
-
-// clientWindow finds the client's limit on a route. Most clients are new, so it supposes that there
-// is none yet, and a wrong guess costs one round trip. When the request is waiting for the settings
-// anyway, it reads instead: that keeps the worst case to the same number of trips.
-func (g *Gateway) clientWindow(ctx context.Context, route string, r *request, read bool) (none store.Record[limit.Window], err error) {
-	client, err := g.client(ctx, r)
-	if err != nil {
-		return none, err
-	}
-	key, err := g.Service.Keys.Current(ctx)
-	if err != nil {
-		return none, err
-	}
-	if read {
-		return store.Read[limit.Window](ctx, g.Service.Store, admission.ClientKey(key, route, client))
-	}
-	return store.Absent[limit.Window](admission.ClientKey(key, route, client)), nil
 }
 
 // client is the address that a request is throttled by. Requests with no readable address share the

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"math"
 	"net/http"
-	"slices"
 	"strconv"
 	"time"
 
@@ -47,25 +46,6 @@ func (g *Gateway) headers(r *request) map[string]string {
 		headers["Access-Control-Expose-Headers"] = "Retry-After, X-Correlation-Id"
 	}
 	return headers
-}
-
-// allowedOrigin is the value for Access-Control-Allow-Origin, or "".
-func (g *Gateway) allowedOrigin(origin string) string {
-	switch {
-	case slices.Contains(g.Origins, "*"):
-		return "*"
-	case slices.Contains(g.Origins, origin):
-		return origin
-	}
-	return ""
-}
-
-// preflight is answered by the functions because API Gateway's own answer can name only one origin.
-func preflight(headers map[string]string) events.APIGatewayProxyResponse {
-	headers["Access-Control-Allow-Methods"] = "GET, POST"
-	headers["Access-Control-Allow-Headers"] = "Authorization, Content-Type, Accept-Language"
-	headers["Access-Control-Max-Age"] = "7200"
-	return events.APIGatewayProxyResponse{StatusCode: http.StatusNoContent, Headers: headers}
 }
 
 // reply wraps an outcome for the client and records it in the entry. An error's own text goes only

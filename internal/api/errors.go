@@ -16,8 +16,9 @@ import (
 )
 
 var (
-	errTooLarge  = errors.New("body too large")
-	errForbidden = errors.New("no IAM identity")
+	errTooLarge    = errors.New("body too large")
+	errForbidden   = errors.New("no IAM identity")
+	errForeignPage = errors.New("the request is from a page whose origin is not in CorsOrigins")
 )
 
 // Failure is one error that a client can get.
@@ -57,7 +58,8 @@ var Failures = []Failure{
 	failure(400, "validation.failed", "The request is not valid.", as[validationError]("validation")),
 	failure(413, "request.too_large", "The request body is over 8 KiB.", is(errTooLarge, "too_large")),
 	failure(401, "auth.unauthorized", "A valid bearer token is required.", is(auth.ErrUnauthorized, "unauthorized")),
-	failure(403, "auth.forbidden", "This route needs a request signed with IAM credentials.", is(errForbidden, "forbidden")),
+	failure(403, "auth.forbidden", "The request lacks an IAM signature that its route needs, or comes from an origin that is not allowed.",
+		is(errForbidden, "forbidden"), is(errForeignPage, "origin")),
 
 	failure(400, "auth.otp.send.rate_limit", "Too many codes were sent to this phone.", is(admission.ErrPhoneLimit, "phone_limit")),
 	failure(429, "throttle.limit_exceeded", "Too many requests.", as[limit.ExceededError]("throttled")),
@@ -88,6 +90,12 @@ var Failures = []Failure{
 	failure(503, "service.unavailable", "The service is unavailable. Try again shortly.",
 		is(store.ErrUnavailable, "store_unavailable"), is(secret.ErrUnavailable, "key_unavailable")),
 	failure(500, "service.internal", "Something went wrong."),
+}
+
+// Reason is the audit log's word for an error.
+func Reason(err error) string {
+	_, reason := classify(err)
+	return reason
 }
 
 func classify(err error) (f Failure, reason string) {

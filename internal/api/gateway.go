@@ -10,7 +10,7 @@ import (
 	"github.com/aws/aws-lambda-go/events"
 	"github.com/google/uuid"
 
-	"github.com/phone-otp/phone-otp/internal/admission/limit"
+	"github.com/phone-otp/phone-otp/internal/admission"
 	"github.com/phone-otp/phone-otp/internal/audit"
 	"github.com/phone-otp/phone-otp/internal/otp"
 	"github.com/phone-otp/phone-otp/internal/parallel"
@@ -37,8 +37,8 @@ type Gateway struct {
 // route is one endpoint, in two halves.
 type route struct {
 	name string
-	// throttle gives a public route's limit per client. A route without one is for backends.
-	throttle func(*settings.Settings) limit.Rate
+	// public routes have a limit per client. The others are for backends.
+	public bool
 	// read checks the input and loads what it names. It runs while the client's limit is checked,
 	// so it must change nothing and cost little. The action runs only if the client is admitted.
 	read func(context.Context, *request) (action, error)
@@ -78,17 +78,25 @@ func (g *Gateway) serve(ctx context.Context, rt route, r *request) (data any, er
 	}
 	// API Gateway fills this in only after checking a signature. Checking it again here keeps a
 	// route that has lost its authorizer closed.
-	if rt.throttle == nil && r.event.RequestContext.Identity.UserArn == "" {
+	if !rt.public && r.event.RequestContext.Identity.UserArn == "" {
 		return nil, errForbidden
 	}
-	var window store.Record[limit.Window]
+	if g.foreignPage(r) {
+		return nil, errForeignPage
+	}
+	gate := g.Service.Gate
+	var client admission.ClientLimit
+	// A request that must wait for the settings reads its client's limit meanwhile, which saves a trip later.
 	reloading := g.Settings.Due()
 	err = parallel.Do(func() (err error) {
 		r.Settings, err = g.Settings.Get(ctx)
 		return err
 	}, func() (err error) {
-		if rt.throttle != nil {
-			window, err = g.clientWindow(ctx, rt.name, r, reloading)
+		if !rt.public {
+			return nil
+		}
+		if r.Client, err = g.client(ctx, r); err == nil {
+			client, err = gate.FindClient(ctx, rt.name, r.Client, reloading)
 		}
 		return err
 	})
@@ -96,13 +104,16 @@ func (g *Gateway) serve(ctx context.Context, rt route, r *request) (data any, er
 		return nil, err
 	}
 	r.Now = g.Now().UTC().Truncate(time.Millisecond)
+	if err := gate.KnownFull(&r.Call, client); err != nil {
+		return nil, err
+	}
 
 	var act action
-	err = parallel.Do(func() (err error) {
-		if rt.throttle != nil {
-			_, err = g.Service.Gate.Limiter.Spend(ctx, window, r.ID, rt.throttle(r.Settings))
+	err = parallel.Do(func() error {
+		if !rt.public {
+			return nil
 		}
-		return err
+		return gate.AdmitClient(ctx, &r.Call, client)
 	}, func() (err error) {
 		act, err = rt.read(ctx, r)
 		return err

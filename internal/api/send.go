@@ -6,10 +6,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/phone-otp/phone-otp/internal/admission/limit"
+	"github.com/phone-otp/phone-otp/internal/admission"
 	"github.com/phone-otp/phone-otp/internal/auth"
 	"github.com/phone-otp/phone-otp/internal/otp"
-	"github.com/phone-otp/phone-otp/internal/settings"
 )
 
 const (
@@ -33,8 +32,8 @@ type SendReaders struct {
 // Send is POST /api/v1/auth/send-otp.
 func (g *Gateway) Send(sender *otp.Sender, in SendReaders) Handler {
 	return g.handler(route{
-		name:     "send",
-		throttle: func(s *settings.Settings) limit.Rate { return s.Throttles.Send },
+		name:   admission.SendRoute,
+		public: true,
 		read: func(ctx context.Context, r *request) (action, error) {
 			f, err := r.form()
 			if err != nil {
@@ -63,8 +62,8 @@ func (g *Gateway) Send(sender *otp.Sender, in SendReaders) Handler {
 // Resend is POST /api/v1/auth/resend-otp.
 func (g *Gateway) Resend(sender *otp.Sender) Handler {
 	return g.handler(route{
-		name:     "resend",
-		throttle: func(s *settings.Settings) limit.Rate { return s.Throttles.Resend },
+		name:   admission.ResendRoute,
+		public: true,
 		read: func(ctx context.Context, r *request) (action, error) {
 			f, err := r.form()
 			if err != nil {

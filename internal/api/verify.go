@@ -3,16 +3,15 @@ package api
 import (
 	"context"
 
-	"github.com/phone-otp/phone-otp/internal/admission/limit"
+	"github.com/phone-otp/phone-otp/internal/admission"
 	"github.com/phone-otp/phone-otp/internal/otp"
-	"github.com/phone-otp/phone-otp/internal/settings"
 )
 
 // Verify is POST /api/v1/auth/verify-otp.
 func (g *Gateway) Verify() Handler {
 	return g.handler(route{
-		name:     "verify",
-		throttle: func(s *settings.Settings) limit.Rate { return s.Throttles.Verify },
+		name:   admission.VerifyRoute,
+		public: true,
 		read: func(ctx context.Context, r *request) (action, error) {
 			f, err := r.form()
 			if err != nil {

@@ -17,7 +17,7 @@ var (
 
 // Payer pays for the further texts that a failover can cause.
 type Payer interface {
-	ChargeFailover(ctx context.Context) bool
+	ChargeFailover(ctx context.Context) (refund func(), ok bool)
 }
 
 // Router holds the providers that this deployment has, by name.
@@ -51,18 +51,25 @@ func (o Outcome) Err() error {
 // Send tries the configured providers in turn. Those in tried (oldest first) go last, since a resend
 // suggests that their texts are not arriving.
 //
-// After an Unknown result the next attempt may be a second billed text, so it is made only if
-// payer agrees. The context's time is shared out, with one share left for the caller.
+// After an Unknown result each further attempt may be another billed text, so payer is charged for
+// it, and refunded if it definitely did not go.
+// The context's time is shared out, with one share left for the caller.
 func (r Router) Send(ctx context.Context, cfg Config, m Message, tried []string, payer Payer) Outcome {
 	names := order(cfg, tried)
 	d := Outcome{Result: Refused}
 	for i, name := range names {
-		if i > 0 && d.Attempts[i-1].Result == Unknown && !payer.ChargeFailover(ctx) {
-			break
+		refund, paid := func() {}, true
+		if d.Result == Unknown {
+			if refund, paid = payer.ChargeFailover(ctx); !paid {
+				break
+			}
 		}
 		start := time.Now()
 		answer := r.ask(ctx, name, cfg, m, len(names)-i+1)
 		d.Attempts = append(d.Attempts, Attempt{name, answer, time.Since(start)})
+		if answer.Result == Refused || answer.Result == Undeliverable {
+			refund()
+		}
 		if answer.Result == Accepted || d.Result != Unknown {
 			d.Result = answer.Result
 		}

@@ -11,7 +11,8 @@ import (
 // Resend texts a fresh code for a challenge. See challenge.Resend for why it takes three writes.
 func (s *Sender) Resend(ctx context.Context, call *Call, f Found, captchaToken string) (View, error) {
 	rules, id := call.Settings.Rules, string(call.ID)
-	text := admission.Request{Phone: f.record.Value.Phone, TestNumber: f.record.Value.Test, Resend: true, CaptchaToken: captchaToken}
+	text := admissionRequest(&f.record.Value)
+	text.Resend, text.CaptchaToken = true, captchaToken
 	err := s.update(ctx, &f, func(c *challenge.Challenge) error {
 		if testNumberEnded(call, c) {
 			return challenge.ErrNotResendable
@@ -31,7 +32,11 @@ func (s *Sender) Resend(ctx context.Context, call *Call, f Found, captchaToken s
 		return View{}, err
 	}
 
-	if err := s.update(ctx, &f, func(c *challenge.Challenge) error { return c.Offer(id, code.stored) }); err != nil {
+	err = s.update(ctx, &f, func(c *challenge.Challenge) error {
+		c.Receipt = permit.Receipt()
+		return c.Offer(id, code.stored)
+	})
+	if err != nil {
 		s.abortResend(ctx, call, &f, nil, permit)
 		return View{}, err
 	}

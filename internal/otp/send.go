@@ -28,7 +28,8 @@ func (s *Sender) Send(ctx context.Context, call *Call, req SendRequest) (View, e
 	c := challenge.Challenge{Purpose: req.Purpose, Phone: req.Phone, Subject: req.Subject, Language: req.Language}
 	_, c.Test = call.Settings.TestNumber(c.Phone.E164, call.Now)
 	notePhone(call, &c)
-	text := admission.Request{Phone: c.Phone, TestNumber: c.Test, CaptchaToken: req.CaptchaToken}
+	text := admissionRequest(&c)
+	text.CaptchaToken = req.CaptchaToken
 	if err := admission.Screen(call.Settings, text); err != nil {
 		return View{}, err
 	}
@@ -39,7 +40,7 @@ func (s *Sender) Send(ctx context.Context, call *Call, req SendRequest) (View, e
 		return View{}, err
 	}
 
-	c.Code = code.stored
+	c.Code, c.Receipt = code.stored, permit.Receipt()
 	f := Found{id, store.Absent[challenge.Challenge](ChallengeKey(id))}
 	call.Audit.ChallengeRef = ChallengeRef(f.record.Key)
 	// Nobody else knows the id yet, so nobody else can have written the item.

@@ -49,6 +49,10 @@ func notePhone(call *Call, c *challenge.Challenge) {
 	e.Purpose, e.Country, e.PhoneMask, e.Test = string(c.Purpose), c.Phone.Country, c.Phone.Mask(), c.Test
 }
 
+func admissionRequest(c *challenge.Challenge) admission.Request {
+	return admission.Request{Phone: c.Phone, TestNumber: c.Test, Receipt: c.Receipt}
+}
+
 // testNumberEnded reports whether c is for a test number that has since ended or been removed.
 func testNumberEnded(call *Call, c *challenge.Challenge) bool {
 	_, listed := call.Settings.TestNumber(c.Phone.E164, call.Now)

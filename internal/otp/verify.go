@@ -3,11 +3,8 @@ package otp
 import (
 	"context"
 
-	"github.com/phone-otp/phone-otp/internal/audit"
 	"github.com/phone-otp/phone-otp/internal/auth/keyring"
 	"github.com/phone-otp/phone-otp/internal/challenge"
-	"github.com/phone-otp/phone-otp/internal/parallel"
-	"github.com/phone-otp/phone-otp/internal/store"
 )
 
 // Verify judges one guess: it claims an attempt, compares, and only then uses up the challenge.
@@ -38,16 +35,12 @@ func (s *Service) Verify(ctx context.Context, call *Call, f Found, guess string)
 			continue
 		}
 		call.Audit.TimeToVerify = call.Now.Sub(code.SentAt)
-		// The id is the challenge's, so that one code sent many times at once is recorded once.
-		once := store.ChangeID(ChallengeRef(f.record.Key)[:8])
-		return parallel.Do(func() error {
-			return s.update(ctx, &f, func(c *challenge.Challenge) error { return c.Confirm(rules, id, code.Code, call.Now) })
-		}, func() error {
-			if !claimed.Test {
-				audit.Warn(ctx, "guard", s.Gate.RecordRightCode(ctx, call, once, claimed.Phone))
-			}
-			return nil
-		})
+		if err := s.update(ctx, &f, func(c *challenge.Challenge) error { return c.Confirm(rules, id, code.Code, call.Now) }); err != nil {
+			return err
+		}
+		// Only one request gets here for a challenge, so a code sent many times at once earns credit once.
+		s.Gate.RecordRightCode(ctx, call, admissionRequest(&claimed))
+		return nil
 	}
 	return challenge.WrongCodeError{AttemptsRemaining: claimed.AttemptsRemaining(rules)}
 }

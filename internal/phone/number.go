@@ -64,6 +64,17 @@ func Identity(e164 string) string {
 	return e164
 }
 
+// Spellings lists the ways in which people write the start of an Identity: Argentina's mobiles also
+// with a 9, and Mexico's with the 1 that they had until 2019. The longest comes first.
+func Spellings(prefix string) []string {
+	for code, mobileMark := range map[string]string{"+54": "9", "+52": "1"} {
+		if rest, ok := strings.CutPrefix(prefix, code); ok {
+			return []string{code + mobileMark + rest, prefix}
+		}
+	}
+	return []string{prefix}
+}
+
 // ErrNotAllowed is a number that the Policy does not let us text.
 var ErrNotAllowed = errors.New("destination not allowed")
 

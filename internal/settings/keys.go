@@ -49,6 +49,7 @@ func (s *Settings) keys() []key {
 		{"throttle.verify", `"20/1h"`, into(&s.Throttles.Verify, rate)},
 		{"throttle.resend", `"10/1h"`, into(&s.Throttles.Resend, rate)},
 		{"throttle.challenge", `"60/1h"`, into(&s.Throttles.Challenge, rate)},
+		{"throttle.earned_per_verification", `0`, into(&s.Throttles.EarnedPerVerification, integer(0, 100))},
 
 		{"sms.paused", `false`, into(&s.Paused, boolean)},
 		{"sms.allowed_countries", `["*"]`, into(&s.Policy.Countries, countries)},
@@ -82,7 +83,8 @@ func (s *Settings) keys() []key {
 				"a number with its plus, a sender id or a Messaging Service SID"))),
 		},
 
-		{"guard.mode", `"enforce"`, into(&s.GuardMode, oneOf(guard.Enforce, guard.Monitor, guard.Off))},
+		{"guard.mode", `"enforce"`, into(&s.Guard.Mode, oneOf(guard.Enforce, guard.Monitor, guard.Off))},
+		{"guard.texts_per_verification", `10`, into(&s.Guard.TextsPerVerification, integer(2, 10))},
 		{"guard.captcha_always", `false`, into(&s.Captcha.Always, boolean)},
 		{"guard.captcha_hostnames", `[]`, into(&s.Captcha.Hostnames, list(matching(`[A-Za-z0-9.-]{1,253}`, "a bare host name")))},
 		{"guard.captcha_action", `"send-otp"`, into(&s.Captcha.Action, matching(`[\w-]{1,32}`, "1 to 32 letters, digits, _ or -"))},

@@ -27,19 +27,25 @@ type Settings struct {
 	DefaultRegion string
 	TestNumbers   []TestNumber
 
-	// Throttles holds each public route's limit per client.
-	Throttles    struct{ Send, Verify, Resend, Challenge limit.Rate }
+	Throttles    Throttles
 	PhonePerHour int
 	PhonePerDay  int
 
-	Policy    phone.Policy
-	Paused    bool
-	Budget    budget.Limits
-	GuardMode guard.Mode
-	Captcha   Captcha
+	Policy  phone.Policy
+	Paused  bool
+	Budget  budget.Limits
+	Guard   guard.Rules
+	Captcha Captcha
 
 	Style    style.Options
 	Delivery delivery.Config
+}
+
+// Throttles holds each public route's limit per client.
+type Throttles struct {
+	Send, Verify, Resend, Challenge limit.Rate
+	// EarnedPerVerification is how much each recent right code raises all four for its client.
+	EarnedPerVerification int
 }
 
 // Captcha says when a captcha is asked for and what a solved one must say of itself.

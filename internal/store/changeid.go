@@ -17,6 +17,3 @@ func (id ChangeID) AfterCaptcha() ChangeID { return id + "v" }
 
 // Failover is for the nth further text that one request pays for.
 func (id ChangeID) Failover(n int) ChangeID { return id + "f" + ChangeID(strconv.Itoa(n)) }
-
-// RightCode is for recording a right code.
-func (id ChangeID) RightCode() ChangeID { return id + "+" }

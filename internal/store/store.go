@@ -43,6 +43,9 @@ type Store interface {
 	// Add changes a counter atomically, without the retries that Swap needs on a hot key. It returns
 	// the item as it is afterwards, and false if a ceiling refused the change.
 	Add(ctx context.Context, key string, add Addition) (Item, bool, error)
+	// Together makes calls to the store that do not depend on each other, side by side where that saves
+	// time. It waits for all, and returns the error of the earliest-listed one that failed.
+	Together(calls ...func() error) error
 }
 
 // Addition is one change to one of an item's counters.

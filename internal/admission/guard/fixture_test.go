@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/sha256"
 	"fmt"
+	"maps"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -11,6 +12,7 @@ import (
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/admission/guard"
+	"github.com/phone-otp/phone-otp/internal/phone"
 	"github.com/phone-otp/phone-otp/internal/store"
 	"github.com/phone-otp/phone-otp/internal/store/memory"
 )
@@ -22,34 +24,53 @@ type fixture struct {
 	*testing.T
 	table *memory.Store
 	guard *guard.Guard
-	mode  guard.Mode
+	rules guard.Rules
 	now   time.Time
-	ids   atomic.Int64
+	// from gives each request's source. By default each has a network of its own.
+	from func(n int64) guard.Source
+	ids  atomic.Int64
 }
 
 func newFixture(t *testing.T) *fixture {
-	table := memory.New()
-	return &fixture{
-		T: t, table: table, guard: guard.New(table), mode: guard.Enforce,
-		now: time.Date(2026, time.March, 2, 12, 0, 0, 0, time.UTC),
+	f := &fixture{
+		T: t, table: memory.New(), rules: guard.Rules{Mode: guard.Enforce, TextsPerVerification: 10},
+		now: time.Date(2026, time.March, 2, 12, 0, 0, 0, time.UTC), from: newNetworks,
 	}
+	f.guard = f.instance(f.table)
+	return f
+}
+
+func (f *fixture) instance(s store.Store) *guard.Guard {
+	return guard.New(s, func() time.Time { return f.now })
 }
 
 // Each of these gives the nth number of a pattern.
-func inRange(n int) string     { return fmt.Sprintf("+447400123%03d", n) }
-func inPrefix(n int) string    { return fmt.Sprintf("+447400%03d000", n) }
-func inCountry(n int) string   { return fmt.Sprintf("+447%03d555000", n) }
-func everywhere(n int) string  { return fmt.Sprintf("+%d7%03d555000", 50+n%40, n/40) }
+func inRange(n int) string     { return fmt.Sprintf("+447400123%03d", n%1000) }
+func inPrefix(n int) string    { return fmt.Sprintf("+447400%03d000", n*3%1000) }
+func inCountry(n int) string   { return fmt.Sprintf("+447%03d%03d000", n%1000, n/1000*3) }
+func everywhere(n int) string  { return fmt.Sprintf("+%d7%03d555000", 60+n%40, n/40) }
 func straddling(n int) string  { return fmt.Sprintf("+%d", 447400999500+n) }
 func interleaved(n int) string { return straddling(n/2 + n%2*500) }
 
+// Each of these gives the nth request's source.
+func newNetworks(n int64) guard.Source {
+	return guard.Source{Address: fmt.Sprint("A", n), Network: fmt.Sprint("N", n)}
+}
+func oneNetwork(n int64) guard.Source {
+	return guard.Source{Address: fmt.Sprint("A", n), Network: "HOSTING"}
+}
+func oneAddress(int64) guard.Source { return guard.Source{Address: "BOT", Network: "HOSTING"} }
+func usersNetwork(n int64) guard.Source {
+	return guard.Source{Address: fmt.Sprint("A", n), Network: "USERS"}
+}
+
 // text makes a new request. Calling codes have two digits here, and +44 is GB.
-func (f *fixture) text(phone string) guard.Request {
-	code := int(phone[1]-'0')*10 + int(phone[2]-'0')
+func (f *fixture) text(e164 string) guard.Request {
+	n := f.ids.Add(1)
+	number := phone.Number{E164: e164, CallingCode: int(e164[1]-'0')*10 + int(e164[2]-'0'), Country: strings.Replace(e164[1:3], "44", "GB", 1)}
 	return guard.Request{
-		ID: store.ChangeID(fmt.Sprintf("%08x", f.ids.Add(1))), Phone: phone, CallingCode: code,
-		Country:  strings.Replace(phone[1:3], "44", "GB", 1),
-		PhoneKey: fmt.Sprintf("%.16x", sha256.Sum256([]byte(phone))), At: f.now,
+		ID: store.ChangeID(fmt.Sprintf("%08x", n)), At: f.now, Phone: number, Source: f.from(n),
+		PhoneKey: fmt.Sprintf("%.16x", sha256.Sum256([]byte(e164))),
 	}
 }
 
@@ -64,30 +85,50 @@ func (f *fixture) ok(err error) {
 
 func (f *fixture) admit(text guard.Request) guard.Decision {
 	f.Helper()
-	d, err := f.guard.Admit(f.Context(), f.mode, text)
+	d, err := f.guard.Admit(f.Context(), f.rules, text)
 	f.ok(err)
 	return d
 }
 
-func (f *fixture) verify(phone string) {
+// verify types the code of the text that got this decision.
+func (f *fixture) verify(e164 string, d guard.Decision) {
 	f.Helper()
-	f.ok(f.guard.Verified(f.Context(), f.mode, f.text(phone)))
+	req := f.text(e164)
+	req.Receipt = d.Receipt
+	f.ok(f.guard.Verified(f.Context(), f.rules, req))
 }
 
 // signUp is a real user: one text, then its code.
-func (f *fixture) signUp(phone string) {
+func (f *fixture) signUp(e164 string) {
 	f.Helper()
-	f.expect(phone, "clear")
-	f.verify(phone)
+	f.verify(e164, f.expect(e164, "clear"))
+}
+
+// establish signs up n users from one network, which earns it and their country credit.
+func (f *fixture) establish(n int) {
+	f.Helper()
+	before := f.from
+	f.from = usersNetwork
+	for i := range n {
+		f.signUp(inCountry(100_000 + i))
+	}
+	f.from = before
 }
 
 // flood asks for n texts at one instant and returns how many were admitted.
 func (f *fixture) flood(n int, pattern func(int) string) (admitted int) {
 	f.Helper()
+	return f.floodOver(0, n, pattern)
+}
+
+// floodOver spreads its requests evenly over a time.
+func (f *fixture) floodOver(length time.Duration, n int, pattern func(int) string) (admitted int) {
+	f.Helper()
 	for i := range n {
 		if !f.admit(f.text(pattern(i))).Refused {
 			admitted++
 		}
+		f.wait(length / time.Duration(n))
 	}
 	return admitted
 }
@@ -100,24 +141,39 @@ func (f *fixture) expectRoom(want int, pattern func(int) string) {
 }
 
 // expect asks for a text and checks the whole decision that goes with a reason.
-func (f *fixture) expect(phone, reason string) {
+func (f *fixture) expect(e164, reason string) guard.Decision {
 	f.Helper()
-	f.expectFor(f.text(phone), reason)
+	return f.expectFor(f.text(e164), reason)
 }
 
-func (f *fixture) expectFor(text guard.Request, reason string) {
+func (f *fixture) expectFor(text guard.Request, reason string) guard.Decision {
 	f.Helper()
-	suspicious := f.mode == guard.Enforce && strings.HasSuffix(reason, "_restricted")
-	refused := suspicious || f.mode == guard.Enforce && reason == "operator_block"
-	if d := f.admit(text); d.Reason != reason || d.Refused != refused || d.Suspicious != suspicious {
-		f.Fatalf("%s: got %q, refused %t, suspicious %t; want %q", text.Phone, d.Reason, d.Refused, d.Suspicious, reason)
+	suspicious := f.rules.Mode == guard.Enforce && strings.HasSuffix(reason, "_restricted")
+	refused := suspicious || f.rules.Mode == guard.Enforce && reason == "operator_block"
+	d := f.admit(text)
+	if d.Reason != reason || d.Refused != refused || d.Suspicious != suspicious {
+		f.Fatalf("%s: got %q, refused %t, suspicious %t; want %q", text.Phone.E164, d.Reason, d.Refused, d.Suspicious, reason)
 	}
+	return d
+}
+
+// ledgers spells out every counter and document that the guard keeps, leaving out counters at zero.
+func (f *fixture) ledgers() (all []string) {
+	f.Helper()
+	f.ok(f.table.Scan(f.Context(), "guard#", func(key string, item store.Item) error {
+		maps.DeleteFunc(item.Counts, func(_ string, n int64) bool { return n == 0 })
+		if len(item.Counts) > 0 || strings.HasPrefix(key, guard.KnownKey("")) {
+			all = append(all, fmt.Sprint(key, item.Counts, string(item.Doc)))
+		}
+		return nil
+	}))
+	return all
 }
 
 // sent reads a scope's count of texts, such as that of "country#GB".
 func (f *fixture) sent(scope string) int64 {
 	f.Helper()
-	item, err := f.table.Get(f.Context(), "guard#scope#"+scope)
+	item, err := f.table.Get(f.Context(), "guard#debt#"+scope)
 	f.ok(err)
 	return item.Counts["sent"]
 }
@@ -139,7 +195,7 @@ type spy struct {
 // watch starts a new instance of the guard on the same table.
 func (f *fixture) watch(before func(call) error) *spy {
 	s := &spy{Table: f.table, before: before}
-	f.guard = guard.New(s)
+	f.guard = f.instance(s)
 	return s
 }
 

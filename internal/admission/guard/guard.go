@@ -1,17 +1,21 @@
 // Package guard stops SMS pumping: requests for codes that nobody will type, to numbers that pay
 // the requester a share of the fee.
 //
-// Every text adds to the debt of its number range, its prefix and its country, and every right code
-// repays some. A scope whose debt reaches its threshold is restricted. level.go has the figures and
-// ledger.go the arithmetic.
+// Every text adds one to the debt of its destination (range, prefix, country) and of its source
+// (address, network). Every right code repays several, and debt below zero is credit. A scope whose
+// debt reaches its limit refuses texts.
+//
+// A source that has no credit, or is some way into debt, is not refused for that. Its texts are also
+// charged to a pool that it shares with others like it. Real users keep that pool paid, so it closes
+// only while bots drain it, and then only to those sources. kind.go has the figures.
 package guard
 
 import (
 	"context"
-	"sync/atomic"
 	"time"
 
-	"github.com/phone-otp/phone-otp/internal/parallel"
+	"github.com/phone-otp/phone-otp/internal/cache"
+	"github.com/phone-otp/phone-otp/internal/phone"
 	"github.com/phone-otp/phone-otp/internal/store"
 )
 
@@ -21,27 +25,34 @@ type Mode string
 const (
 	// Enforce refuses the texts that the guard judges against.
 	Enforce Mode = "enforce"
-	// Monitor judges and counts as Enforce does, but refuses nothing.
+	// Monitor keeps the same ledgers as Enforce, but refuses nothing.
 	Monitor Mode = "monitor"
 	// Off makes no store call, so it ignores an operator's blocks too.
 	Off Mode = "off"
 )
 
-// Request asks to send one text to one phone. A resend costs as much as a send, so it counts the same.
+// Rules are the operator's choices.
+type Rules struct {
+	Mode Mode
+	// TextsPerVerification is how many texts one right code repays.
+	TextsPerVerification int
+}
+
+// Source is where a request came from, as keyed hashes in capitals and digits.
+type Source struct{ Address, Network string }
+
+// Request is about one text. A resend costs as much as a send, so it counts the same.
 type Request struct {
-	// ID is unique to the request, and short: the table keeps it to recognise a repeated write.
-	ID store.ChangeID
-	// Phone is in canonical E.164 form.
-	Phone       string
-	CallingCode int
-	// Country is an ISO region.
-	Country string
+	ID    store.ChangeID
+	At    time.Time
+	Phone phone.Number
 	// PhoneKey is a keyed hash of Phone.
 	PhoneKey string
-	// CaptchaPassed says that the caller passed a captcha. The text is counted, but only an operator's
-	// block refuses it.
+	Source   Source
+	// Receipt is that of the challenge's last text, if it has had one.
+	Receipt Receipt
+	// CaptchaPassed lets the text past everything but an operator's block.
 	CaptchaPassed bool
-	At            time.Time
 }
 
 // Decision is the guard's answer for one text.
@@ -52,50 +63,65 @@ type Decision struct {
 	Flagged bool
 	// Suspicious marks a refusal that a captcha may lift.
 	Suspicious bool
-	// Reason is for the audit log and holds nothing of the number. A text is admitted as "off",
-	// "clear", "operator_allow", "known_phone" or "vouched", the last two only where a restriction
-	// would have refused it. It is refused, or in Monitor would be, as "operator_block",
-	// "range_restricted", "prefix_restricted", "country_restricted" or "unproven_restricted".
-	Reason string
+	// Reason is for the audit log and holds nothing of the number. docs/pumping.md lists the reasons.
+	Reason  string
+	Receipt Receipt
 
 	changeID store.ChangeID
 	at       time.Time
 	charged  []scope
 }
 
-// Guard is safe for concurrent use. Instances that share a store enforce the same bounds.
+// Guard is safe for concurrent use. Instances that share a store enforce the same limits.
 type Guard struct {
 	store     store.Store
-	overrides atomic.Pointer[cachedOverrides]
+	overrides cache.Value[overrides]
 }
 
 // New returns a Guard that keeps its state in s.
-func New(s store.Store) *Guard { return &Guard{store: s} }
+func New(s store.Store, now func() time.Time) *Guard {
+	g := &Guard{store: s}
+	g.overrides.Name, g.overrides.MaxAge, g.overrides.Now = "guard overrides", overridesMaxAge, now
+	g.overrides.Load = func(ctx context.Context) (overrides, error) {
+		r, err := store.Read[overrides](ctx, s, overridesKey)
+		return r.Value, err
+	}
+	return g
+}
 
 // Admit judges a text and counts it if it passes. After a Suspicious refusal it may be called again
 // with the same ID and CaptchaPassed set. After an error the text must not be sent.
-func (g *Guard) Admit(ctx context.Context, mode Mode, t Request) (Decision, error) {
-	if mode == Off {
+func (g *Guard) Admit(ctx context.Context, rules Rules, req Request) (Decision, error) {
+	switch {
+	case rules.Mode == Off:
 		return Decision{Reason: "off"}, nil
+	case rules.Mode == Monitor && req.Receipt == flaggedReceipt:
+		// Under Enforce there would have been no challenge to resend.
+		return Decision{Flagged: true, Reason: "send_flagged", Receipt: flaggedReceipt}, nil
 	}
-	d, err := g.judge(ctx, t)
-	if mode == Monitor {
-		d.Flagged, d.Refused, d.Suspicious = d.Refused, false, false
+	d, err := g.judge(ctx, req)
+	if err != nil {
+		return Decision{}, err
 	}
-	return d, err
+	if rules.Mode == Monitor && d.Refused {
+		d = Decision{Flagged: true, Reason: d.Reason, Receipt: req.Receipt}
+		if req.Receipt == "" {
+			d.Receipt = flaggedReceipt
+		}
+	}
+	return d, nil
 }
 
-// Refund uncounts an admitted text that was definitely not sent. It does nothing for a Decision
-// that counted nothing.
+// Refund uncounts an admitted text that was definitely not sent.
 func (g *Guard) Refund(ctx context.Context, d Decision) error {
-	return parallel.Do(g.adders(ctx, d.charged, addition(d.changeID.Undo(), sentCounter, -1, d.at))...)
+	return g.store.Together(g.additions(ctx, d.charged, addition(d.changeID.Undo(), sentCounter, -1, d.at))...)
 }
 
-// Verified records a right code, in one round of parallel writes. Calls with one ID count once.
-func (g *Guard) Verified(ctx context.Context, mode Mode, t Request) error {
-	if mode == Off {
+// Verified records the right code of the text with req.Receipt, in one round of writes.
+func (g *Guard) Verified(ctx context.Context, rules Rules, req Request) error {
+	if rules.Mode == Off || req.Receipt == flaggedReceipt {
 		return nil
 	}
-	repay := g.adders(ctx, scopesOf(t), addition(t.ID.RightCode(), verifiedCounter, 1, t.At))
-	return parallel.Do(append(repay, func() error { return g.remember(ctx, t) })...)
+	repay := g.additions(ctx, req.Receipt.scopes(req), addition(req.ID, repaidCounter, int64(rules.TextsPerVerification), req.At))
+	return g.store.Together(append(repay, func() error { return g.remember(ctx, req) })...)
 }

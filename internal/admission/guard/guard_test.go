@@ -1,250 +1,234 @@
 package guard_test
 
 import (
+	"fmt"
+	"slices"
 	"testing"
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/admission/guard"
 )
 
-func TestRestrictsTheNarrowestScope(t *testing.T) {
-	for _, tc := range []struct {
-		reason          string
-		pattern         func(int) string
-		room            int
-		inside, outside string
+func TestRestrictsTheNarrowestScopeThatExplainsTheTexts(t *testing.T) {
+	for _, c := range []struct {
+		reason  string
+		from    func(int64) guard.Source
+		pattern func(int) string
+		texts   int
 	}{
-		{"range_restricted", inRange, 8, "+447400123999", "+447400124000"},
-		{"prefix_restricted", inPrefix, 40, "+447400999999", "+447401000000"},
-		{"country_restricted", inCountry, 100, "+447999999999", "+33612345678"},
-		{"unproven_restricted", everywhere, 200, "+33612345678", "+31612340000"},
+		{"range_restricted", newNetworks, inRange, 18},
+		{"address_restricted", oneAddress, inCountry, 20},
+		{"prefix_restricted", newNetworks, inPrefix, 40},
+		// The network's own 12, and the pool's 50.
+		{"suspects_restricted", oneNetwork, inCountry, 62},
+		// The pool's 300, and what is left of the credit that the first user earned it.
+		{"newcomers_restricted", newNetworks, inCountry, 302},
+		// Two for each of 40 countries, and the pool's 130.
+		{"unproven_restricted", newNetworks, everywhere, 210},
 	} {
-		t.Run(tc.reason, func(t *testing.T) {
+		t.Run(c.reason, func(t *testing.T) {
 			f := newFixture(t)
-			f.signUp("+31687654321")
-			f.wait(day)
-			f.flood(1000, tc.pattern)
-			f.expect(tc.inside, tc.reason)
-			f.expect(tc.outside, "clear")
-
-			newFixture(t).expectRoom(tc.room, tc.pattern)
+			f.establish(100)
+			f.from = c.from
+			f.expectRoom(c.texts, c.pattern)
+			f.expect(c.pattern(c.texts+9), c.reason)
+			f.from = usersNetwork
+			f.expect("+447999999999", "clear")
 		})
+	}
+}
+
+func TestBotsFromFewSourcesLeaveTheCountryOpenToNewNetworks(t *testing.T) {
+	f := newFixture(t)
+	f.establish(100)
+	f.from = func(n int64) guard.Source { return newNetworks(-1 - n%50) }
+	f.flood(2000, inCountry)
+	f.from = newNetworks
+	f.expect("+447999999999", "clear")
+}
+
+func TestCreditIsCappedSoHistoryCannotHideAnAttack(t *testing.T) {
+	f := newFixture(t)
+	f.establish(1000)
+	f.from = usersNetwork
+	// The network's credit of 1,000 and at most a quarter more, its own 12, and the suspects' 50.
+	if texts := f.flood(3000, inCountry); texts < 1062 || texts > 1312 {
+		t.Errorf("%d texts after 9,000 were earned", texts)
+	}
+}
+
+func TestCreditFades(t *testing.T) {
+	f := newFixture(t)
+	f.establish(100)
+	f.wait(10 * day)
+	if texts := f.flood(400, inCountry); texts > 65 {
+		t.Errorf("%d texts, where a country with no history gets 60", texts)
 	}
 }
 
 func TestShortNumbersShareNoPrefixAcrossCallingCodes(t *testing.T) {
 	f := newFixture(t)
-	text := f.text("+29051234")
-	text.CallingCode = 290
-	f.admit(text)
-	if got := f.sent("prefix#+290"); got != 1 {
-		t.Errorf("the calling code's prefix counted %d texts, want 1", got)
-	}
+	f.expectRoom(40, func(n int) string { return fmt.Sprintf("+68%03d000", n*3) })
+	f.expect("+69123456", "clear")
 }
 
 func TestARunOfAThousandGetsAtMostTwenty(t *testing.T) {
-	for name, pattern := range map[string]func(int) string{"aligned": inRange, "straddling": straddling, "interleaved": interleaved} {
-		for _, gap := range []time.Duration{0, time.Second, time.Minute, 10 * time.Minute} {
-			t.Run(name+" every "+gap.String(), func(t *testing.T) {
-				f := newFixture(t)
-				f.signUp(pattern(1))
-				f.signUp(pattern(998))
-				f.wait(day)
-				admitted := f.flood(1000, func(n int) string {
-					f.wait(gap)
-					return pattern(max(2, min(n, 997)))
-				})
-				if admitted > 20 {
-					t.Errorf("admitted %d texts", admitted)
-				}
-				f.expect("+447400500000", "clear")
-			})
+	for _, length := range []time.Duration{0, time.Hour, day, 7 * day} {
+		for name, pattern := range map[string]func(int) string{"one range": inRange, "two": straddling, "two in turn": interleaved} {
+			f := newFixture(t)
+			f.establish(100)
+			f.from = usersNetwork
+			if texts := f.floodOver(length, 1000, pattern); texts < 18 || texts > 20 {
+				t.Errorf("%s over %v: %d texts", name, length, texts)
+			}
 		}
 	}
 }
 
-func TestRestrictionsGrowAndEndByThemselves(t *testing.T) {
-	wide := []time.Duration{10 * time.Minute, 30 * time.Minute, time.Hour, 2 * time.Hour, 4 * time.Hour, 4 * time.Hour}
-	for _, tc := range []struct {
-		name    string
+func TestBotThatKeepsAskingGainsLittleByWaiting(t *testing.T) {
+	f := newFixture(t)
+	f.establish(100)
+	f.from = func(n int64) guard.Source { return newNetworks(-1 - n%20) }
+	f.flood(1000, inCountry)
+	// Only the pool leaks, and not each of the 20 addresses.
+	if texts := f.floodOver(day, 5000, inCountry); texts > 24 {
+		t.Errorf("%d more texts in a day", texts)
+	}
+}
+
+// However many are refused meanwhile, a restriction ends: one text leaks through, and its code pays for more.
+func TestUsersEarnTheirWayOutOfEveryWideRestriction(t *testing.T) {
+	for name, c := range map[string]struct {
+		from    func(int64) guard.Source
 		pattern func(int) string
-		terms   []time.Duration
-		trial   int
 	}{
-		{"range", inRange, []time.Duration{30 * time.Minute, 6 * time.Hour, 7 * day, 7 * day}, 1},
-		{"prefix", inPrefix, wide, 5},
-		{"country", inCountry, wide, 20},
-		{"unproven", everywhere, wide, 10},
+		"prefix": {newNetworks, inPrefix}, "suspects": {oneNetwork, inCountry}, "newcomers": {newNetworks, inCountry}, "unproven": {newNetworks, everywhere},
 	} {
-		t.Run(tc.name, func(t *testing.T) {
-			f := newFixture(t)
-			f.flood(300, tc.pattern)
-			for _, term := range tc.terms {
-				f.wait(term - time.Second)
-				f.expectRoom(0, tc.pattern)
-				f.wait(time.Second)
-				f.expectRoom(tc.trial, tc.pattern)
+		f := newFixture(t)
+		f.from = c.from
+		f.flood(300, c.pattern)
+		refused := 0
+		for minute := range 240 {
+			f.wait(time.Minute)
+			number := c.pattern(320 + minute*40)
+			if d := f.admit(f.text(number)); d.Refused {
+				refused++
+			} else {
+				f.verify(number, d)
 			}
-		})
+		}
+		if refused == 0 || refused > 60 {
+			t.Errorf("%s: users were refused for %d minutes", name, refused)
+		}
 	}
 }
 
-func TestARestrictionRunsFromTheTextThatFilledTheScope(t *testing.T) {
+func TestANarrowRestrictionEndsOnceItIsLeftAlone(t *testing.T) {
 	f := newFixture(t)
-	f.flood(8, inRange)
-	f.wait(30 * time.Minute)
-	f.expect(inRange(9), "clear")
-}
-
-func TestTheEndOfARestrictionKeepsWhatWasRepaid(t *testing.T) {
-	f := newFixture(t)
-	f.flood(40, inPrefix)
-	for n := range 4 {
-		f.verify(inPrefix(900 + n))
-	}
-	f.wait(10 * time.Minute)
-	f.expectRoom(12, inPrefix)
-}
-
-func TestAQuietScopeLosesItsDebtAndStrikes(t *testing.T) {
-	f := newFixture(t)
-	f.flood(50, inPrefix)
-	f.wait(14 * day)
-	f.expectRoom(40, inPrefix)
-	f.wait(10 * time.Minute)
-	f.expectRoom(5, inPrefix)
+	f.expectRoom(18, inRange)
+	f.wait(6 * time.Hour)
+	f.expectRoom(3, inRange)
 }
 
 func TestARightCodeMakesRoomAtOnce(t *testing.T) {
-	for _, tc := range []struct {
-		name    string
-		pattern func(int) string
-		room    int
-	}{{"range", inRange, 8}, {"prefix", inPrefix, 3}, {"country", inCountry, 3}} {
-		t.Run(tc.name, func(t *testing.T) {
-			f := newFixture(t)
-			f.flood(200, tc.pattern)
-			f.verify(tc.pattern(0))
-			f.expectRoom(tc.room, func(n int) string { return tc.pattern(n + 1) })
-		})
-	}
-}
-
-func TestCreditRaisesTheAllowanceUntilItFades(t *testing.T) {
-	for age, room := range map[time.Duration]int{0: 140, 8 * time.Hour: 120, 7 * day: 100} {
+	for _, repaid := range []int{10, 3} {
 		f := newFixture(t)
-		// The second text dates the ledger. Repaying these two leaves a credit of 40.
-		f.flood(2, inCountry)
-		for n := range 21 {
-			f.signUp(inCountry(500 + n))
-		}
-		f.wait(age)
-		f.expectRoom(room, inCountry)
-	}
-}
-
-func TestADayOfAttackOnOneCountryLeavesTheOthersOpen(t *testing.T) {
-	f := newFixture(t)
-	f.flood(1000, func(n int) string { f.wait(day / 1000); return inCountry(n) })
-	if got := f.sent("unproven#unproven"); got > 120 {
-		t.Errorf("the shared scope counted %d texts, want only those before the first strike", got)
+		f.rules.TextsPerVerification = repaid
+		first := f.expect(inRange(999), "clear")
+		f.expectRoom(17, inRange)
+		f.verify(inRange(999), first)
+		f.expectRoom(repaid, inRange)
 	}
 }
 
 func TestAKnownPhonePassesForThirtyDaysFromItsLastCode(t *testing.T) {
-	for _, tc := range []struct {
-		name   string
-		gaps   []time.Duration
-		reason string
-	}{
-		{"lately", []time.Duration{30*day - time.Second}, "known_phone"},
-		{"too long ago", []time.Duration{30 * day}, "range_restricted"},
-		{"renewed", []time.Duration{20 * day, 20 * day}, "known_phone"},
-	} {
-		t.Run(tc.name, func(t *testing.T) {
-			f := newFixture(t)
-			for _, gap := range tc.gaps {
-				f.signUp(inRange(999))
-				f.wait(gap)
-			}
-			f.flood(20, inRange)
-			f.expect(inRange(999), tc.reason)
-		})
-	}
-}
-
-func TestDeletingTheRecentItemForgetsThePhone(t *testing.T) {
 	f := newFixture(t)
 	f.signUp(inRange(999))
-	f.flood(20, inRange)
-	f.ok(f.table.Delete(t.Context(), guard.RecentKey(f.text(inRange(999)).PhoneKey)))
+	f.wait(30*day - time.Second)
+	f.flood(30, inRange)
+	f.expect(inRange(999), "known_phone")
+	f.wait(time.Second)
 	f.expect(inRange(999), "range_restricted")
 }
 
-func TestACaptchaLiftsARestrictionAndIsCounted(t *testing.T) {
+func TestDeletingItsItemForgetsAKnownPhone(t *testing.T) {
 	f := newFixture(t)
-	f.flood(8, inRange)
-	text := f.text(inRange(9))
-	f.expectFor(text, "range_restricted")
+	f.signUp(inRange(999))
+	f.flood(30, inRange)
+	f.ok(f.table.Delete(t.Context(), guard.KnownKey(f.text(inRange(999)).PhoneKey)))
+	f.expect(inRange(999), "range_restricted")
+}
+
+func TestACaptchaLiftsARestrictionWithoutRefillingThePoolForBots(t *testing.T) {
+	f := newFixture(t)
+	f.expectRoom(60, inCountry)
+	text := f.text(inCountry(900))
 	text.CaptchaPassed = true
-	f.expectFor(text, "vouched")
-	if got := f.sent("country#GB"); got != 9 {
-		t.Errorf("counted %d texts, want 9", got)
-	}
+	f.verify(inCountry(900), f.expectFor(text, "vouched"))
+	f.expect(inCountry(901), "newcomers_restricted")
+
+	f.from = func(int64) guard.Source { return text.Source }
+	f.expect(inCountry(902), "clear")
 }
 
-func TestMonitorReportsWhatEnforceWouldRefuse(t *testing.T) {
-	f := newFixture(t)
-	f.mode = guard.Monitor
-	if got := f.flood(500, inRange); got != 500 {
-		t.Errorf("admitted %d texts of 500", got)
+func TestMonitorKeepsTheLedgersThatEnforceWould(t *testing.T) {
+	run := func(mode guard.Mode) (objections []string, ledgers []string) {
+		f := newFixture(t)
+		f.rules.Mode = mode
+		// One user in 15 verifies, after a resend.
+		for i := range 600 {
+			f.wait(time.Minute)
+			send, resend, code := f.text(inCountry(i)), f.text(inCountry(i)), f.text(inCountry(i))
+			d := f.admit(send)
+			if d.Refused || d.Flagged {
+				objections = append(objections, fmt.Sprint(i, d.Reason))
+			}
+			if i%15 != 0 || d.Refused {
+				continue
+			}
+			code.Receipt, resend.Receipt = d.Receipt, d.Receipt
+			if d = f.admit(resend); !d.Refused {
+				code.Receipt = d.Receipt
+			}
+			f.ok(f.guard.Verified(t.Context(), f.rules, code))
+		}
+		return objections, f.ledgers()
 	}
-	f.expect(inRange(999), "range_restricted")
-	f.expect(inPrefix(999), "clear")
-	f.mode = guard.Enforce
-	f.expect(inRange(999), "range_restricted")
+	refused, enforced := run(guard.Enforce)
+	flagged, monitored := run(guard.Monitor)
+	if len(refused) < 50 || !slices.Equal(refused, flagged) || !slices.Equal(enforced, monitored) {
+		t.Errorf("%d refused and %d flagged, leaving %d and %d items", len(refused), len(flagged), len(enforced), len(monitored))
+	}
 }
 
 func TestOffTouchesNothing(t *testing.T) {
 	f := newFixture(t)
-	f.mode = guard.Off
+	f.rules.Mode = guard.Off
 	s := f.watch(nil)
-	f.expect(inRange(0), "off")
-	f.verify(inRange(0))
-	f.ok(f.guard.Refund(t.Context(), f.admit(f.text(inRange(0)))))
+	f.verify(inRange(0), f.expect(inRange(0), "off"))
 	if len(s.calls) > 0 {
-		t.Errorf("store calls: %v", s.calls)
+		t.Errorf("calls: %v", s.calls)
 	}
 }
 
 func TestARepeatedIDCountsOnce(t *testing.T) {
-	for _, tc := range []struct {
-		name string
-		call func(f *fixture, text guard.Request, admitted guard.Decision)
-		room int
-	}{
-		{"admit", func(f *fixture, text guard.Request, _ guard.Decision) { f.admit(text) }, 38},
-		{"withdraw", func(f *fixture, _ guard.Request, d guard.Decision) { f.ok(f.guard.Refund(f.Context(), d)) }, 39},
-		{"verified", func(f *fixture, text guard.Request, _ guard.Decision) {
-			f.ok(f.guard.Verified(f.Context(), f.mode, text))
-		}, 41},
-	} {
-		t.Run(tc.name, func(t *testing.T) {
-			f := newFixture(t)
-			f.admit(f.text(inPrefix(998)))
-			text := f.text(inPrefix(999))
-			d := f.admit(text)
-			for range 3 {
-				tc.call(f, text, d)
-			}
-			f.expectRoom(tc.room, inPrefix)
-		})
-	}
+	f := newFixture(t)
+	text := f.text(inRange(0))
+	f.admit(text)
+	f.admit(text)
+	f.expectRoom(17, inRange)
 }
 
-func TestWithdrawingARefusalChangesNothing(t *testing.T) {
+func TestARefundedTextLeavesNoTrace(t *testing.T) {
 	f := newFixture(t)
-	f.flood(8, inRange)
-	f.ok(f.guard.Refund(t.Context(), f.admit(f.text(inRange(9)))))
+	f.flood(17, inRange)
+	for range 3 {
+		f.ok(f.guard.Refund(t.Context(), f.expect(inRange(500), "clear")))
+		f.wait(time.Minute)
+	}
+	f.expectRoom(1, inRange)
+	f.ok(f.guard.Refund(t.Context(), f.expect(inRange(500), "range_restricted")))
 	f.expectRoom(0, inRange)
+	f.wait(2 * time.Hour)
+	f.expectRoom(1, inRange)
 }

@@ -6,9 +6,11 @@ import (
 	"fmt"
 	"maps"
 	"regexp"
+	"slices"
 	"strings"
 	"time"
 
+	"github.com/phone-otp/phone-otp/internal/phone"
 	"github.com/phone-otp/phone-otp/internal/store"
 )
 
@@ -32,13 +34,13 @@ func Block(ctx context.Context, table Table, name string, now time.Time, term ti
 	return override(ctx, table, Blocked, name, now, term)
 }
 
-// Allow exempts a scope, named as for Block, from restrictions for a time. Its texts still count.
+// Allow exempts a scope, named as for Block, from restrictions for a time. Its texts add no debt.
 func Allow(ctx context.Context, table Table, name string, now time.Time, term time.Duration) error {
 	return override(ctx, table, Allowed, name, now, term)
 }
 
 // Unblock removes a scope's override, and its debt if it is restricted. The scope is named as
-// Status names it; narrower and wider ones stay as they are.
+// Status names it; a country includes its pools.
 func Unblock(ctx context.Context, table Table, name string, now time.Time) error {
 	name = canonical(name)
 	r, err := store.Read[overrides](ctx, table, overridesKey)
@@ -55,25 +57,30 @@ func Unblock(ctx context.Context, table Table, name string, now time.Time) error
 			return err
 		}
 	}
-	for _, v := range levels {
-		s := scope{v, name}
-		item, err := table.Get(ctx, s.key())
+	for _, s := range scopesNamed(name) {
+		entry, err := restriction(ctx, table, s, now)
+		if err == nil && entry != nil {
+			found, err = true, table.Delete(ctx, s.key())
+		}
 		if err != nil {
 			return err
-		}
-		if _, restricted, err := restriction(s, item, now); err != nil {
-			return err
-		} else if restricted {
-			found = true
-			if err := table.Delete(ctx, s.key()); err != nil {
-				return err
-			}
 		}
 	}
 	if !found {
 		return errors.New("that scope has no override or restriction of its own; name it as the status does")
 	}
 	return nil
+}
+
+// scopesNamed lists the scopes that an operator may mean by a name. A country stands for its pools too,
+// and a range for both pairs that it is in.
+func scopesNamed(name string) []scope {
+	name = phone.Identity(name)
+	scopes := []scope{pool(suspectsKind, name), pool(newcomersKind, name), {rangeKind, rangeBefore(name)}}
+	for _, k := range kinds {
+		scopes = append(scopes, scope{k, name})
+	}
+	return scopes
 }
 
 func override(ctx context.Context, table Table, state State, name string, now time.Time, term time.Duration) error {
@@ -102,12 +109,15 @@ func override(ctx context.Context, table Table, state State, name string, now ti
 	return err
 }
 
-// canonical forgives case, spaces and hyphens.
+// canonical forgives case, spaces and hyphens. Only the name of a kind, as in GB/suspects, is in lower case.
 func canonical(name string) string {
-	if strings.EqualFold(name, unproven.name) {
-		return unproven.name
+	parts := strings.Split(strings.ToUpper(strings.NewReplacer(" ", "", "-", "").Replace(name)), "/")
+	for i, part := range parts {
+		if slices.ContainsFunc(kinds, func(k *kind) bool { return strings.EqualFold(part, k.name) }) {
+			parts[i] = strings.ToLower(part)
+		}
 	}
-	return strings.ToUpper(strings.NewReplacer(" ", "", "-", "").Replace(name))
+	return strings.Join(parts, "/")
 }
 
 // drop removes the override of name, and all that have ended.

@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/admission/guard"
+	"github.com/phone-otp/phone-otp/internal/store"
 )
 
 func (f *fixture) block(scope string) {
@@ -33,18 +34,50 @@ func TestOverrides(t *testing.T) {
 		{"it ends", func(f *fixture) { f.block("GB"); f.wait(time.Hour) }, "clear"},
 		{"it is removed", func(f *fixture) { f.block("GB"); f.unblock("GB") }, "clear"},
 		{"others stay", func(f *fixture) { f.block("GB"); f.block("FR"); f.unblock("FR") }, "operator_block"},
-		{"a block beats a known phone", func(f *fixture) { f.verify(inRange(456)); f.block("GB") }, "operator_block"},
-		{"monitor only reports a block", func(f *fixture) { f.block("GB"); f.mode = guard.Monitor }, "operator_block"},
-		{"allow beats a restriction", func(f *fixture) { f.flood(9, inRange); f.allow("GB"); f.wait(25 * time.Second) }, "operator_allow"},
-		{"unblock ends a restriction", func(f *fixture) { f.flood(9, inRange); f.unblock("+447400123") }, "clear"},
-		{"unblock ends the shared restriction", func(f *fixture) { f.flood(201, everywhere); f.unblock("unproven") }, "clear"},
+		{"a block beats a known phone", func(f *fixture) { f.signUp(inRange(456)); f.block("GB") }, "operator_block"},
+		{"monitor only reports a block", func(f *fixture) { f.block("GB"); f.rules.Mode = guard.Monitor }, "operator_block"},
+		{"allow beats a restriction", func(f *fixture) { f.flood(19, inRange); f.allow("GB") }, "operator_allow"},
+		{"unblock ends a restriction", func(f *fixture) { f.flood(19, inRange); f.unblock("+447400123") }, "clear"},
+		{"unblock ends the shared restriction", func(f *fixture) { f.flood(2, inCountry); f.flood(300, everywhere); f.unblock("unproven") }, "clear"},
+		{"unblocking a country opens its pools", func(f *fixture) { f.flood(61, inCountry); f.unblock("gb") }, "clear"},
+		{"an address", func(f *fixture) { f.from = oneAddress; f.flood(21, inCountry); f.unblock("gb/Address/bot") }, "clear"},
 	} {
 		t.Run(tc.name, func(t *testing.T) {
 			f := newFixture(t)
 			tc.act(f)
+			f.wait(25 * time.Second)
 			f.expect(inRange(456), tc.reason)
 		})
 	}
+}
+
+func TestAnOverrideCoversEverySpellingOfItsPrefix(t *testing.T) {
+	for _, c := range []struct{ prefix, phone, reason string }{
+		{"+549112345", "+541123456789", "operator_block"},
+		{"+54112345", "+5491123456789", "operator_block"},
+		{"+521222", "+522221234567", "operator_block"},
+		{"+549112346", "+541123456789", "clear"},
+	} {
+		f := newFixture(t)
+		f.block(c.prefix)
+		f.expect(c.phone, c.reason)
+	}
+}
+
+func TestOverridesThatCannotBeReloadedStayInForce(t *testing.T) {
+	f, down := newFixture(t), false
+	f.block("+44")
+	f.watch(func(c call) error {
+		if down && c.key == "operator#guard" {
+			return store.ErrUnavailable
+		}
+		return nil
+	})
+	f.expect(inRange(0), "operator_block")
+	down = true
+	f.wait(time.Minute)
+	f.expect(inRange(0), "operator_block")
+	f.expect(everywhere(0), "clear")
 }
 
 func TestACaptchaDoesNotLiftABlock(t *testing.T) {
@@ -57,7 +90,7 @@ func TestACaptchaDoesNotLiftABlock(t *testing.T) {
 
 func TestBadOrdersAreExplainedWithoutTheNumber(t *testing.T) {
 	f := newFixture(t)
-	f.flood(9, inRange)
+	f.flood(19, inRange)
 	block := func(scope string, term time.Duration) error {
 		return guard.Block(t.Context(), f.table, scope, f.now, term)
 	}
@@ -107,20 +140,20 @@ func TestOverridesExpireWithTheLastOfThem(t *testing.T) {
 
 func TestStatusListsWhatIsInForce(t *testing.T) {
 	f := newFixture(t)
-	f.flood(9, inRange)
+	f.flood(19, inRange)
 	f.block("FR")
 	f.wait(20 * time.Minute)
 	f.allow("+4479")
-	restricted := guard.Entry{
-		Scope: "+447400123", State: guard.Restricted, Until: f.now.Add(10 * time.Minute),
-		Why: "range: 8 unverified texts against a threshold of 8, strike 1",
+	restricted := func(name string) guard.Entry {
+		why := "this range and the next: 18 unverified texts against a limit of 18"
+		return guard.Entry{Scope: name, State: guard.Restricted, Why: why, Until: f.now.Add(100 * time.Minute)}
 	}
 	allowed := guard.Entry{Scope: "+4479", State: guard.Allowed, Why: "set by an operator", Until: f.now.Add(time.Hour)}
 	blocked := guard.Entry{Scope: "FR", State: guard.Blocked, Why: "set by an operator", Until: f.now.Add(40 * time.Minute)}
 	for after, want := range map[time.Duration][]guard.Entry{
-		0:                {restricted, allowed, blocked},
-		10 * time.Minute: {allowed, blocked},
-		time.Hour:        nil,
+		0:                 {restricted("+447400122"), restricted("+447400123"), allowed, blocked},
+		time.Hour:         {restricted("+447400122"), restricted("+447400123")},
+		100 * time.Minute: nil,
 	} {
 		got, err := guard.Status(t.Context(), f.table, f.now.Add(after))
 		f.ok(err)

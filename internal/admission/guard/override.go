@@ -1,10 +1,9 @@
 package guard
 
 import (
-	"context"
 	"time"
 
-	"github.com/phone-otp/phone-otp/internal/store"
+	"github.com/phone-otp/phone-otp/internal/phone"
 )
 
 const (
@@ -29,14 +28,21 @@ const (
 // overrides maps Blocked and Allowed to their scopes, and each of those to its end in epoch seconds.
 type overrides map[State]map[string]int64
 
-// match returns the override of the longest prefix that has one, else the country's, else "".
-func (o overrides) match(t Request) State {
-	for end := len(t.Phone); end > 1; end-- {
-		if state := o.at(t.Phone[:end], t.At); state != "" {
-			return state
+// match returns the override of the longest prefix that has one, in any spelling, else the country's,
+// else "".
+func (o overrides) match(req Request) State {
+	if len(o) == 0 {
+		return ""
+	}
+	number := phone.Identity(req.Phone.E164)
+	for end := len(number); end > 1; end-- {
+		for _, prefix := range phone.Spellings(number[:end]) {
+			if state := o.at(prefix, req.At); state != "" {
+				return state
+			}
 		}
 	}
-	return o.at(t.Country, t.At)
+	return o.at(req.Phone.Country, req.At)
 }
 
 func (o overrides) at(name string, now time.Time) State {
@@ -46,22 +52,4 @@ func (o overrides) at(name string, now time.Time) State {
 		}
 	}
 	return ""
-}
-
-type cachedOverrides struct {
-	overrides
-	read time.Time
-}
-
-func (g *Guard) overrideFor(ctx context.Context, t Request) (State, error) {
-	cached := g.overrides.Load()
-	if cached == nil || t.At.Sub(cached.read).Abs() >= overridesMaxAge {
-		r, err := store.Read[overrides](ctx, g.store, overridesKey)
-		if err != nil {
-			return "", err
-		}
-		cached = &cachedOverrides{r.Value, t.At}
-		g.overrides.Store(cached)
-	}
-	return cached.match(t), nil
 }

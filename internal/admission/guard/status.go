@@ -5,6 +5,7 @@ import (
 	"context"
 	"fmt"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/store"
@@ -12,11 +13,12 @@ import (
 
 // Entry is one scope that is overridden or restricted.
 type Entry struct {
-	// Scope is a country, the start of a number, or "unproven" for all countries without credit.
+	// Scope is a country, the start of a number, a pool such as "GB/suspects", or an address's digest.
 	Scope string
 	State State
 	// Why is a phrase for people to read.
-	Why   string
+	Why string
+	// Until is when an override ends, or when a restricted scope would next take a text if nobody asked meanwhile.
 	Until time.Time
 }
 
@@ -39,9 +41,9 @@ func Status(ctx context.Context, table Table, now time.Time) ([]Entry, error) {
 		if !ok {
 			return nil
 		}
-		entry, restricted, err := restriction(s, item, now)
-		if restricted {
-			entries = append(entries, entry)
+		entry, err := describe(ctx, table, s, item, now)
+		if entry != nil {
+			entries = append(entries, *entry)
 		}
 		return err
 	})
@@ -54,16 +56,35 @@ func Status(ctx context.Context, table Table, now time.Time) ([]Entry, error) {
 	return entries, nil
 }
 
-// restriction describes a scope's restriction, if it would refuse a text now.
-func restriction(s scope, item store.Item, now time.Time) (Entry, bool, error) {
-	l, err := s.decode(item)
+// restriction describes a scope if it would refuse a text now, and is otherwise nil.
+func restriction(ctx context.Context, table Table, s scope, now time.Time) (*Entry, error) {
+	item, err := table.Get(ctx, s.key())
 	if err != nil {
-		return Entry{}, false, err
+		return nil, err
 	}
-	if l = l.settled(now); !l.full() {
-		return Entry{}, false, nil
+	return describe(ctx, table, s, item, now)
+}
+
+func describe(ctx context.Context, table Table, s scope, item store.Item, now time.Time) (*Entry, error) {
+	a, err := decodeAccount(s, s.key(), item, now)
+	if err != nil {
+		return nil, err
 	}
-	why := fmt.Sprintf("%s: %.0f unverified texts against a threshold of %.0f, strike %d",
-		s.level.name, l.debt(), s.level.threshold, l.Strikes)
-	return Entry{s.name, Restricted, why, time.Unix(l.Until, 0).UTC()}, true, nil
+	if s.kind.creditShare > 0 {
+		code, _, _ := strings.Cut(s.name, "/")
+		country, err := readAccount(ctx, table, scope{countryKind, code}, now)
+		if err != nil {
+			return nil, err
+		}
+		a.limit = s.kind.limitWith(country.credit())
+	}
+	if !a.full() {
+		return nil, nil
+	}
+	what := s.kind.name
+	if s.kind == rangeKind {
+		what = "this range and the next"
+	}
+	until := time.Unix(a.Settled, 0).Add(time.Duration(a.debt()-a.limit+1) * s.kind.leakEvery)
+	return &Entry{s.name, Restricted, fmt.Sprintf("%s: %d unverified texts against a limit of %d", what, a.debt(), a.limit), until.UTC()}, nil
 }

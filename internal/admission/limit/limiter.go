@@ -29,7 +29,7 @@ func (l Limiter) Spend(ctx context.Context, window store.Record[Window], id stor
 	})
 	if errors.Is(err, store.ErrContended) {
 		// The table is working, but this one key is hit faster than its requests can be counted.
-		return Receipt{}, ExceededError{time.Second}
+		return Receipt{}, ExceededError{RetryAfter: time.Second, Contended: true}
 	}
 	if err != nil {
 		return Receipt{}, err

@@ -5,16 +5,21 @@
 package limit
 
 import (
-	"crypto/sha256"
-	"encoding/base64"
-	"encoding/binary"
-	"errors"
 	"slices"
 	"time"
 )
 
-// MaxCount is the largest N, which keeps a full Window well inside DynamoDB's item size.
+// MaxCount is the largest N that a setting may give.
 const MaxCount = 10_000
+
+// A Window holds at most maxHits, which keeps its item under a kilobyte at any limit. Beyond that,
+// all but the newest keptHits are merged into one hit for each slice of the span. The newest keep
+// their ids, so that they can be refunded, and recognised when a write is repeated.
+const (
+	maxHits       = 60
+	keptHits      = 20
+	slicesPerSpan = 36
+)
 
 // Rate is Count events in any span of length Per.
 type Rate struct {
@@ -23,29 +28,16 @@ type Rate struct {
 }
 
 // ExceededError is a refusal, with the time until there is room.
-type ExceededError struct{ RetryAfter time.Duration }
+type ExceededError struct {
+	RetryAfter time.Duration
+	// Contended means that the window may have room, but too many were writing to it at once.
+	Contended bool
+}
 
 func (ExceededError) Error() string { return "limit exceeded" }
 
 // Window holds the admitted events that may still count, oldest first.
 type Window []hit
-
-// hit is a time in Unix milliseconds (6 bytes) and a digest of the request's id (5 bytes), packed
-// so that sixty fit in one billed kilobyte.
-type hit [11]byte
-
-func newHit(id string, at time.Time) (h hit) {
-	copy(h[:6], binary.BigEndian.AppendUint64(nil, uint64(at.UnixMilli()))[2:]) //nolint:gosec // Not before 1970.
-	digest := sha256.Sum256([]byte(id))
-	copy(h[6:], digest[:])
-	return h
-}
-
-func (h hit) at() time.Time {
-	return time.UnixMilli(int64(binary.BigEndian.Uint64(h[:]) >> 16)) //nolint:gosec // 48 bits fit.
-}
-
-func (h hit) sameRequest(other hit) bool { return [5]byte(h[6:]) == [5]byte(other[6:]) }
 
 // Admit records the event if every rate has room, and returns when the window stops mattering.
 // An id that it already holds is admitted without counting again.
@@ -61,10 +53,28 @@ func (w *Window) Admit(id string, now time.Time, rates []Rate) (time.Time, error
 		return at.Add(span), nil
 	}
 	if wait := w.Wait(now, rates); wait > 0 {
-		return time.Time{}, ExceededError{wait}
+		return time.Time{}, ExceededError{RetryAfter: wait}
 	}
-	*w = append((*w)[len(*w)-w.Used(now, span):], next)
+	if *w = append(w.within(now, span), next); len(*w) > maxHits {
+		*w = w.merge(span)
+	}
 	return at.Add(span), nil
+}
+
+// merge moves each old hit forward to the end of its slice of time. An event then counts for up to
+// one slice longer than it should, and never shorter, so the limit still holds.
+func (w Window) merge(span time.Duration) (merged Window) {
+	old, kept := w[:len(w)-keptHits], w[len(w)-keptHits:]
+	slice := max(span.Milliseconds()/slicesPerSpan, 1)
+	for _, h := range old {
+		end := (h.at().UnixMilli() + slice - 1) / slice * slice
+		at, count := time.UnixMilli(min(end, kept[0].at().UnixMilli())), h.count()
+		if last := len(merged) - 1; last >= 0 && merged[last].at().Equal(at) {
+			merged, count = merged[:last], count+merged[last].count()
+		}
+		merged = append(merged, mergedHit(count, at))
+	}
+	return append(merged, kept...)
 }
 
 // Remove takes back the event with this id.
@@ -72,20 +82,30 @@ func (w *Window) Remove(id string) {
 	*w = slices.DeleteFunc(*w, newHit(id, time.UnixMilli(0)).sameRequest)
 }
 
-// Used counts the events in the span that ends at now.
-func (w Window) Used(now time.Time, span time.Duration) int {
-	first := slices.IndexFunc(w, func(h hit) bool { return h.at().Add(span).After(now) })
-	if first < 0 {
-		return 0
+func (w Window) within(now time.Time, span time.Duration) Window {
+	for len(w) > 0 && !w[0].at().Add(span).After(now) {
+		w = w[1:]
 	}
-	return len(w) - first
+	return w
+}
+
+// Used counts the events in the span that ends at now.
+func (w Window) Used(now time.Time, span time.Duration) (events int) {
+	for _, h := range w.within(now, span) {
+		events += h.count()
+	}
+	return events
 }
 
 // Wait is the time until every rate has room, or zero.
 func (w Window) Wait(now time.Time, rates []Rate) (wait time.Duration) {
 	for _, rate := range rates {
-		if len(w) >= rate.Count {
-			wait = max(wait, w[len(w)-rate.Count].at().Add(rate.Per).Sub(now))
+		events := 0
+		for _, h := range slices.Backward(w) {
+			if events += h.count(); events >= rate.Count {
+				wait = max(wait, h.at().Add(rate.Per).Sub(now))
+				break
+			}
 		}
 	}
 	return wait
@@ -96,26 +116,4 @@ func longest(rates []Rate) (span time.Duration) {
 		span = max(span, rate.Per)
 	}
 	return span
-}
-
-// MarshalText writes the hits end to end, in base64.
-func (w Window) MarshalText() ([]byte, error) {
-	var packed []byte
-	for _, h := range w {
-		packed = append(packed, h[:]...)
-	}
-	return base64.RawStdEncoding.AppendEncode(nil, packed), nil
-}
-
-// UnmarshalText reverses MarshalText.
-func (w *Window) UnmarshalText(text []byte) error {
-	packed, err := base64.RawStdEncoding.AppendDecode(nil, text)
-	if err != nil || len(packed)%len(hit{}) != 0 {
-		return errors.New("malformed limit window")
-	}
-	*w = nil
-	for chunk := range slices.Chunk(packed, len(hit{})) {
-		*w = append(*w, hit(chunk))
-	}
-	return nil
 }

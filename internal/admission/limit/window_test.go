@@ -73,3 +73,30 @@ func FuzzWindowText(f *testing.F) {
 		}
 	})
 }
+
+func TestHighLimitStaysSmallAndIsNeverPassed(t *testing.T) {
+	for _, c := range []struct {
+		rate Rate
+		// load is the traffic as a share of the limit.
+		load float64
+	}{{Rate{61, time.Minute}, 3}, {Rate{500, time.Hour}, 0.9}, {Rate{500, time.Hour}, 2}, {Rate{MaxCount, time.Hour}, 1.2}} {
+		var w Window
+		var admitted []time.Time
+		requests := int(3 * c.load * float64(c.rate.Count))
+		for i := range requests {
+			now := start.Add(3 * c.rate.Per / time.Duration(requests) * time.Duration(i)).Truncate(time.Millisecond)
+			_, err := w.Admit(fmt.Sprint(i), now, []Rate{c.rate})
+			// sinceNth is the time since the event that a full window would hold as its oldest.
+			sinceNth := 2 * c.rate.Per
+			if n := len(admitted); n >= c.rate.Count {
+				sinceNth = now.Sub(admitted[n-c.rate.Count])
+			}
+			if err == nil && sinceNth < c.rate.Per || err != nil && sinceNth > c.rate.Per+c.rate.Per/slicesPerSpan || len(w) > maxHits {
+				t.Fatalf("%+v, request %d: %v after %v, with %d hits", c, i, err, sinceNth, len(w))
+			}
+			if err == nil {
+				admitted = append(admitted, now)
+			}
+		}
+	}
+}

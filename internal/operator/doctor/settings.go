@@ -63,8 +63,8 @@ func sending(s *settings.Settings) (findings []Finding) {
 	if s.Policy.Countries == nil {
 		add(Warning, "Every country may be texted, the costliest included.", "List your users' countries in sms.allowed_countries.")
 	}
-	if s.GuardMode != guard.Enforce {
-		add(Warning, fmt.Sprintf("guard.mode is %s, so the guard refuses nothing.", s.GuardMode), "otpctl settings set guard.mode enforce")
+	if s.Guard.Mode != guard.Enforce {
+		add(Warning, fmt.Sprintf("guard.mode is %s, so the guard refuses nothing.", s.Guard.Mode), "otpctl settings set guard.mode enforce")
 	}
 	if findings == nil {
 		add(OK, fmt.Sprintf("On, for up to %d texts a day to %v.", s.Budget.Daily, s.Policy.Countries), "")

@@ -46,7 +46,7 @@ func (d Records) Forget(ctx context.Context, n phone.Number) (e Erased, err erro
 	if e.Limits, err = d.deleteEach(ctx, digests, admission.PhoneKey); err != nil {
 		return e, err
 	}
-	e.GuardMemory, err = d.deleteEach(ctx, digests, guard.RecentKey)
+	e.GuardMemory, err = d.deleteEach(ctx, digests, guard.KnownKey)
 	return e, err
 }
 

@@ -17,6 +17,7 @@ import (
 	"github.com/aws/aws-sdk-go-v2/service/dynamodb"
 	"github.com/aws/aws-sdk-go-v2/service/dynamodb/types"
 
+	"github.com/phone-otp/phone-otp/internal/parallel"
 	"github.com/phone-otp/phone-otp/internal/store"
 )
 
@@ -83,6 +84,9 @@ func (t *Table) Swap(ctx context.Context, key, from string, next store.Item, exp
 	}
 	return decode(stored)
 }
+
+// Together implements store.Store.
+func (*Table) Together(calls ...func() error) error { return parallel.Do(calls...) }
 
 // update makes a conditional write. When the condition fails it returns the item that failed it.
 func (t *Table) update(ctx context.Context, attempts int, key string, in *dynamodb.UpdateItemInput) (item attributes, held bool, err error) {

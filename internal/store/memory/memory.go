@@ -1,4 +1,4 @@
-// Package memory keeps the store in a map, for simulations and unit tests. Like a table whose TTL
+// Package memory keeps the store in a map, for unit tests. Like a table whose TTL
 // sweep is late, it never removes an expired item.
 package memory
 
@@ -13,6 +13,7 @@ import (
 	"sync"
 	"time"
 
+	"github.com/phone-otp/phone-otp/internal/parallel"
 	"github.com/phone-otp/phone-otp/internal/store"
 )
 
@@ -79,6 +80,9 @@ func (s *Store) Add(ctx context.Context, key string, add store.Addition) (store.
 	r.item.Counts[add.Counter] += add.By
 	return clone(r.item), true, nil
 }
+
+// Together implements store.Store.
+func (*Store) Together(calls ...func() error) error { return parallel.Do(calls...) }
 
 // Delete removes an item, if it is there.
 func (s *Store) Delete(ctx context.Context, key string) error {

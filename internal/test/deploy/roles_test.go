@@ -105,11 +105,12 @@ func contend(t *testing.T, r *rig.Rig) {
 func recordedCalls(t *testing.T) map[string]map[string]bool {
 	r := rig.New(t, rig.Settings{
 		"external.sms.failover": []string{"twilio"}, "external.sms.twilio_from": "Acme", "guard.captcha_hostnames": []string{"app.example"},
+		"throttle.earned_per_verification": 2,
 	})
 	r.AddSecret("OTP_PROXY_SECRET", "s3cret")
 	const phone = "+447400123456"
-	for i := range 8 {
-		r.Open(fmt.Sprint("+44740012300", i))
+	for i := range 18 {
+		r.Open(fmt.Sprintf("+4474001230%02d", i))
 	}
 	contend(t, r)
 	proxied, token := rig.Header("X-Origin-Secret", "s3cret"), rig.Bearer(must(local.Token("user-1", r.Now())))
@@ -125,6 +126,12 @@ func recordedCalls(t *testing.T) map[string]map[string]bool {
 	} {
 		if reply.Key() != "ok" {
 			t.Fatalf("%v", reply.Line)
+		}
+	}
+	// A client at its limit makes each route look up what it has earned.
+	r.Wire.Intercept(nil)
+	for _, function := range []string{"send", "resend", "verify", "challenge"} {
+		for r.Call(function, "{", rig.From("203.0.113.7")).Key() != "throttle.limit_exceeded" { //nolint:revive // The condition does the work.
 		}
 	}
 	calls := map[string]map[string]bool{}

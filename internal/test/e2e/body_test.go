@@ -89,6 +89,24 @@ func TestCORS(t *testing.T) {
 	}
 }
 
+func TestPageOnAnUnlistedOriginIsRefusedBeforeAnyWork(t *testing.T) {
+	r := rig.New(t)
+	r.Vars["OTP_CORS_ORIGINS"] = "https://app.example"
+	r.Restart()
+	for i, c := range []struct{ origin, site, key string }{
+		{"https://evil.test", "cross-site", "auth.forbidden"},
+		{"https://blog.example", "same-site", "auth.forbidden"},
+		{"null", "cross-site", "auth.forbidden"},
+		{"https://app.example", "cross-site", ok},
+		{"https://api.example", "same-origin", ok},
+		{"", "", ok},
+	} {
+		r.Wire.Drain()
+		want(t, r.Send(scattered(i), rig.Header("origin", c.origin), rig.Header("sec-fetch-site", c.site), rig.Header("content-type", "text/plain")), c.key)
+		equal(t, "calls for "+c.origin, len(r.Wire.Drain()) > 0, c.key == ok)
+	}
+}
+
 // FuzzBody holds that no body gets a 5xx, an undocumented reply, or a "verified".
 func FuzzBody(f *testing.F) {
 	for _, seed := range []string{

@@ -8,7 +8,7 @@ import (
 	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
 
-func TestVerifyTakesAtMostFourRoundTrips(t *testing.T) {
+func TestVerifyTakesAtMostFiveRoundTrips(t *testing.T) {
 	bubble(t, "a millisecond a trip, on the bubble's clock", func(t *testing.T) {
 		r := rig.New(t)
 		trips := func(in *rig.Instance, ip string) int {
@@ -19,10 +19,10 @@ func TestVerifyTakesAtMostFourRoundTrips(t *testing.T) {
 			want(t, in.Verify(id, code, rig.From(ip)), ok)
 			return int(time.Since(start) / time.Millisecond)
 		}
-		equal(t, "a new client", trips(r.Instance, "203.0.113.1"), 3)
-		equal(t, "a client seen before", trips(r.Instance, "203.0.113.1"), 4)
-		equal(t, "a new client on a cold instance", trips(r.NewInstance(), "203.0.113.2"), 4)
-		equal(t, "a client seen before on a cold instance", trips(r.NewInstance(), "203.0.113.2"), 4)
+		equal(t, "a new client", trips(r.Instance, "203.0.113.1"), 4)
+		equal(t, "a client seen before", trips(r.Instance, "203.0.113.1"), 5)
+		equal(t, "a new client on a cold instance", trips(r.NewInstance(), "203.0.113.2"), 5)
+		equal(t, "a client seen before on a cold instance", trips(r.NewInstance(), "203.0.113.2"), 5)
 	})
 }
 

@@ -40,7 +40,6 @@ func TestFormat1OpensWhole(t *testing.T) {
 	})
 	want(t, r.Challenge(d.Open, client), throttled)
 	equal(t, "budget", must(budget.New(r.Cloud.Table()).Spent(t.Context(), budget.Overall, r.Now())), 9)
-	equal(t, "range", want(t, r.Send(phone), blocked).Line["guardReason"], "range_restricted")
 	equal(t, "override", want(t, r.Send("+4915123456789"), blocked).Line["guardReason"], "operator_block")
 
 	redeem := rig.Body{"challengeId": d.Consumed, "purpose": "2fa-setup", "subject": "user-1"}

@@ -1,11 +1,13 @@
 package e2e
 
 import (
+	"context"
 	"fmt"
 	"strings"
 	"testing"
 	"time"
 
+	"github.com/phone-otp/phone-otp/internal/admission/budget"
 	"github.com/phone-otp/phone-otp/internal/admission/guard"
 	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
@@ -15,7 +17,7 @@ func adjacent(i int) string { return fmt.Sprintf("+447400%06d", 122_500+i) }
 // pump asks for unverified codes until the range of phone is restricted.
 func pump(t *testing.T, r *rig.Rig) {
 	t.Helper()
-	for i := range 8 {
+	for i := range 18 {
 		want(t, r.Send(adjacent(500+i)), ok)
 	}
 }
@@ -29,8 +31,8 @@ func TestRunOverAdjacentNumbersGetsAtMost20Texts(t *testing.T) {
 				got[key] += n
 			}
 		}
-		wantTally(t, got, tally{ok: 16, blocked: 984})
-		equal(t, "texts", texts(r), 16)
+		equal(t, fmt.Sprint("15 to 20 texts in ", got), got[ok] >= 15 && got[ok] <= 20, true)
+		wantTally(t, got, tally{ok: texts(r), blocked: 1000 - texts(r)})
 		for i := range 10 {
 			want(t, r.Send(scattered(i)), ok)
 		}
@@ -44,13 +46,58 @@ func TestGuardRefusesResendsTooButNotAKnownPhone(t *testing.T) {
 	r.Advance(24 * time.Hour)
 	open, openCode := r.Open(adjacent(999))
 	for i := 0; r.Send(adjacent(500+i)).Key() == ok; i++ {
-		equal(t, "texts under the threshold", i < 8, true)
+		equal(t, "texts within the limit", i < 18, true)
 	}
 	r.Advance(time.Minute)
 	refused := want(t, r.Resend(open), blocked)
 	equal(t, "audit", []any{refused.Line["guard"], refused.Line["guardReason"]}, []any{"blocked", "range_restricted"})
 	equal(t, "reason", want(t, r.Send(phone), ok).Line["guardReason"], "known_phone")
 	want(t, r.Verify(open, openCode), ok)
+}
+
+func TestGuardTellsSourcesApart(t *testing.T) {
+	for name, c := range map[string]struct{ bot, sameSource, other string }{
+		"an IPv4 /16": {"198.51.%d.1", "198.51.255.2", "198.52.0.1"},
+		"an IPv6 /32": {"2001:db8:%d::1", "2001:db8:ffff::1", "2001:db9::1"},
+	} {
+		r := rig.New(t)
+		for i := range 40 {
+			r.Send(scattered(i), rig.From(fmt.Sprintf(c.bot, i)))
+		}
+		equal(t, name, want(t, r.Send(phone, rig.From(c.sameSource)), blocked).Line["guardReason"], "suspects_restricted")
+		want(t, r.Send(phone, rig.From(c.other)), ok)
+	}
+}
+
+func TestOnlyAConfirmedCodeEarnsCredit(t *testing.T) {
+	repaid := func(r *rig.Rig) int64 {
+		return must(r.Cloud.Table().Get(context.Background(), "guard#debt#country#GB")).Counts["repaid"]
+	}
+	bubble(t, "each of two codes, five times at once", func(t *testing.T) {
+		r := rig.New(t)
+		var ids, codes [2]string
+		for i := range 2 {
+			ids[i], codes[i] = r.Open(scattered(i))
+		}
+		r.BeforeCompare = func() { time.Sleep(time.Second) }
+		wantTally(t, stampede(r, 10, func(in *rig.Instance, i int) rig.Reply { return in.Verify(ids[i%2], codes[i%2]) }),
+			tally{ok: 2, alreadyUsed: 8})
+		equal(t, "texts repaid", repaid(r), 20)
+	})
+	t.Run("a code that is replaced during its comparison", func(t *testing.T) {
+		r := rig.New(t)
+		id, old := r.Open(phone)
+		r.BeforeCompare = once(func() { resend(t, r, id) })
+		want(t, r.Verify(id, old), invalid)
+		equal(t, "texts repaid", repaid(r), 0)
+	})
+	t.Run("a code whose text was only flagged", func(t *testing.T) {
+		r := rig.New(t, rig.Settings{"guard.mode": "monitor"})
+		pump(t, r)
+		id, _ := r.Open(phone)
+		want(t, r.Verify(id, resend(t, r, id)), ok)
+		equal(t, "texts repaid", repaid(r), 0)
+	})
 }
 
 func TestGuardModes(t *testing.T) {
@@ -117,6 +164,18 @@ func TestFailoverThatMayDoubleATextIsChargedToTheBudget(t *testing.T) {
 	want(t, r.Send(phone), ok)
 	want(t, r.Send(phone), blocked)
 	equal(t, "texts", texts(r), 2)
+}
+
+func TestFailoverThatIsRefusedComesBackToTheBudget(t *testing.T) {
+	for billed, faults := range map[int]map[string]rig.Fault{
+		1: {"sns": rig.Dropped, "sns_secondary": rig.Throttled, "twilio": rig.Unreachable},
+		2: {"sns": rig.Dropped, "sns_secondary": rig.Throttled},
+	} {
+		r := rig.New(t, threeProviders)
+		r.Wire.Intercept(func(c rig.WireCall) rig.Fault { return faults[provider(c)] })
+		want(t, r.Send(phone), ok)
+		equal(t, "texts that may be billed", must(budget.New(r.Cloud.Table()).Spent(t.Context(), budget.Overall, r.Now())), billed)
+	}
 }
 
 var turnstile = rig.Settings{"guard.captcha_hostnames": []string{"app.example"}}

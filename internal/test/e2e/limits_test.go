@@ -101,3 +101,70 @@ func TestPhoneLimitsSlideAndCountResends(t *testing.T) {
 		r.Open(phone)
 	}
 }
+
+func TestFloodOnAFullLimitMakesNoStoreCall(t *testing.T) {
+	r := rig.New(t, rig.Settings{"throttle.verify": "1/10m"})
+	want(t, r.Verify(unknown, "123456", client), invalid)
+	want(t, r.Verify(unknown, "123456", client), throttled)
+	r.Wire.Drain()
+	r.Advance(10 * time.Second)
+	equal(t, "wait", want(t, r.Verify(unknown, "123456", client), throttled).Headers["Retry-After"], 590)
+	equal(t, "calls", len(r.Wire.Drain()), 0)
+
+	r.Store(rig.Settings{"throttle.verify": "2/10m"})
+	want(t, r.Verify(unknown, "123456", client), invalid)
+	want(t, r.Verify(unknown, "123456", client), throttled)
+	r.Advance(10 * time.Minute)
+	want(t, r.Verify(unknown, "123456", client), invalid)
+}
+
+func TestNoTextGoesToAClientThatCouldNotVerifyIt(t *testing.T) {
+	r := rig.New(t)
+	open := want(t, r.Send(phone, client), ok).ID()
+	for range 20 {
+		want(t, r.Verify(unknown, "123456", client), invalid)
+	}
+	r.Advance(time.Minute)
+	equal(t, "wait", want(t, r.Send(phone, client), throttled).Headers["Retry-After"], 59*60)
+	want(t, r.Resend(open, client), throttled)
+	r.Advance(49*time.Minute + 29*time.Second)
+	want(t, r.Send(phone, client), throttled)
+	equal(t, "texts", texts(r), 1)
+
+	r.Advance(time.Second)
+	id := want(t, r.Send(phone, client), ok).ID()
+	r.Advance(9*time.Minute + 30*time.Second)
+	want(t, r.Verify(id, r.LastText().Code(), client), ok)
+}
+
+func TestRightCodesRaiseTheirClientsLimitsForAnHour(t *testing.T) {
+	const testPhone = "+15550100001"
+	r := rig.New(t, testNumber(testPhone, "424242"), rig.Settings{"throttle.earned_per_verification": 2, "throttle.challenge": "1/10m"})
+	room := func(client rig.Option) (n int) {
+		for r.Challenge(unknown, client).Key() == notFound {
+			n++
+		}
+		return n
+	}
+	id, code := r.Open(phone)
+	want(t, r.Verify(id, r.Wrong(), client), invalid)
+	want(t, r.Verify(want(t, r.Send(testPhone), ok).ID(), "424242", client), ok)
+	equal(t, "after a wrong code and a test number's", room(client), 1)
+
+	want(t, r.NewInstance().Verify(id, code, client), ok)
+	want(t, r.Verify(id, code, client), alreadyUsed)
+	r.Advance(time.Second)
+	equal(t, "after a right code on another instance", room(client), 2)
+	equal(t, "for another client", room(rig.From("203.0.113.8")), 1)
+	r.Advance(45 * time.Minute)
+	equal(t, "in a later window", room(client), 3)
+	r.Advance(15 * time.Minute)
+	equal(t, "after the hour", room(client), 1)
+}
+
+func TestThirtyColleaguesOnOneAddressVerifyOnceTheyCanEarn(t *testing.T) {
+	r := rig.New(t, rig.Settings{"throttle.earned_per_verification": 2})
+	for i := range 30 {
+		want(t, r.Verify(want(t, r.Send(scattered(i), client), ok).ID(), r.LastText().Code(), client), ok)
+	}
+}

@@ -54,7 +54,11 @@ func (h hour) value(m metricStat) float64 {
 		}
 		return noData
 	}
-	count := h[name]
+	count := 0.0
+	// Lambda's Throttles share a name with ours.
+	if m.Metric.Namespace != "AWS/Lambda" {
+		count = h[name]
+	}
 	for _, d := range m.Metric.Dimensions {
 		count += h[name+"/"+d.Value]
 	}
@@ -107,7 +111,7 @@ func TestAlarmsFireOnTroubleAndOnlyThen(t *testing.T) {
 	busy := hour{
 		"Count": 30000, "5XXError": 40, "Latency:p95": 400, "Sends": 10000, "SendRefusals": 200,
 		"Verifications/ok": 6000, "Verifications/invalid": 900, "GuardDecisions/allowed": 11000, "GuardDecisions/blocked": 30,
-		"ProviderAccepted": 11000, "ProviderUnknown": 40, "ProviderUndeliverable": 2000, "Warnings": 4,
+		"ProviderAccepted": 11000, "ProviderUnknown": 40, "ProviderUndeliverable": 2000, "Warnings": 4, "Throttles": 60,
 		"BudgetUsed:Average": 70, "BudgetUsed:Maximum": 85, "SMSMonthToDateSpentUSD:Maximum": 159,
 	}
 	const outage = "NoVerifications NoVerificationsAllDay"
@@ -137,6 +141,9 @@ func TestAlarmsFireOnTroubleAndOnlyThen(t *testing.T) {
 		{"the guard blocks", busy.with(hour{"GuardDecisions/blocked": 120}), "GuardBlocks"},
 		{"the guard asks for captchas", hour{"GuardDecisions/captcha": 20}, "GuardBlocks"},
 		{"the guard only monitors", hour{"GuardDecisions/flagged": 20}, "GuardBlocks"},
+
+		{"an office shares an address", hour{"Sends": 200, "Verifications/ok": 150, "Throttles": 130}, "SharedAddresses"},
+		{"one client floods a limit", hour{"Sends": 200, "Verifications/ok": 150, "Throttles": 50000}, ""},
 
 		{"the budget runs low", busy.with(hour{"BudgetUsed:Average": 80}), "BudgetNearlySpent"},
 		{"a country's budget runs out", busy.with(hour{"BudgetRefusals": 1}), "BudgetSpent"},

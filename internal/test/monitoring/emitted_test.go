@@ -111,8 +111,8 @@ func limits(r *rig.Rig) {
 func pumping(r *rig.Rig) {
 	for i, settings := range []rig.Settings{{}, {"guard.captcha_hostnames": []string{"example.com"}}, {"guard.mode": "monitor"}} {
 		r.Store(settings)
-		for n := range 10 {
-			r.Call("send", rig.Body{"phone": fmt.Sprintf("+4474001230%d%d", i, n), "purpose": "login-2fa", "locale": "en"})
+		for n := range 20 {
+			r.Call("send", rig.Body{"phone": fmt.Sprintf("+447400123%d%02d", i, n), "purpose": "login-2fa", "locale": "en"})
 		}
 	}
 }

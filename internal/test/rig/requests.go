@@ -24,7 +24,7 @@ type Request struct {
 	Tag any
 }
 
-// Option changes a request. Without From, each request comes from a new client.
+// Option changes a request. Without From, each request comes from a new client in a network of its own.
 type Option func(*Request)
 
 // From sets the client's address.
@@ -72,7 +72,7 @@ func (in *Instance) Call(function string, body any, options ...Option) Reply {
 		req.Body = r.encode(body)
 	}
 	n := r.clients.Add(1)
-	req.RequestContext.Identity.SourceIP = fmt.Sprintf("2001:db8:%x:%x::1", 0x8000+n>>16, n&0xffff)
+	req.RequestContext.Identity.SourceIP = fmt.Sprintf("3fff:%x:%x::1", n&0xfff, n>>12)
 	req.RequestContext.ExtendedRequestID = fmt.Sprintf("gateway%x=", n)
 	if function == "consume" {
 		req.RequestContext.Identity.UserArn = "arn:aws:iam::123456789012:role/backend"

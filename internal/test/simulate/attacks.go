@@ -1,33 +1,41 @@
 package main
 
 import (
+	"cmp"
 	"math/rand/v2"
+	"net/netip"
 	"time"
 )
 
-const attackRequests = 10_000
-
-// An attack asks for attackRequests texts at an even pace, whatever is refused.
+// An attack asks for texts at an even pace, whatever is refused.
 type attack struct {
 	numbers numbering
+	sources sourcing
 	// length is an hour if zero. An attack starts at 10:00, or earlier if it must to end by midnight.
 	length time.Duration
+	// requests is 10,000 if zero.
+	requests int
 	// resends is how many resends follow each send.
 	resends int
 	// verifying is the share of codes that the bot types, five seconds after each is sent.
 	verifying float64
 }
 
-// A numbering starts an attack's stream of numbers.
-type numbering func(r *rand.Rand) func() phone
+// A numbering starts an attack's stream of numbers, and a sourcing its stream of addresses.
+type (
+	numbering func(r *rand.Rand) func() phone
+	sourcing  func(r *rand.Rand) func() netip.Addr
+)
 
 func (a attack) add(t *traffic) {
-	length := max(a.length, time.Hour)
-	start, next, sends := min(10*time.Hour, day-length), a.numbers(t.Rand), attackRequests/(1+a.resends)
+	length, sends := max(a.length, time.Hour), cmp.Or(a.requests, 10_000)/(1+a.resends)
+	t.from = min(10*time.Hour, day-length)
+	t.to = t.from + length
+	number, source := a.numbers(t.Rand), a.sources(t.Rand)
 	for i := range sends {
-		v := visit{phone: next(), bot: true}
+		v := visit{person: person{number(), source()}, bot: true}
 		for n := range 1 + a.resends {
-			v.texts = append(v.texts, start+length/time.Duration(sends)*time.Duration(i)+time.Duration(n)*31*time.Second)
+			v.texts = append(v.texts, t.from+length/time.Duration(sends)*time.Duration(i)+time.Duration(n)*31*time.Second)
 		}
 		if t.chance(a.verifying) {
 			v.typing = 5 * time.Second
@@ -40,29 +48,45 @@ func (a attack) add(t *traffic) {
 func sequential(c country) numbering {
 	return func(r *rand.Rand) func() phone {
 		p := c.subscriber(r)
-		return func() phone { p.number++; return p }
+		return func() phone { p++; return p }
 	}
 }
 
-// within draws at random from size numbers, starting with a block such as a real user might be in.
-func within(c country, size int) numbering {
+// inOnePrefix draws at random from a block such as a real user might be in.
+func inOnePrefix(c country) numbering {
 	return func(r *rand.Rand) func() phone {
-		first := c.subscriber(r).number / size * size
-		return func() phone { return phone{c, first + r.IntN(size)} }
+		block := country{int(c.subscriber(r)) / 1e6, 1}
+		return func() phone { return block.anyNumber(r) }
 	}
 }
 
-func scattered(c country) numbering {
-	return func(r *rand.Rand) func() phone {
-		return func() phone { return c.anyNumber(r) }
-	}
-}
-
-// rotating goes round 40 foreign countries, 30 of which have real users, staying for stay numbers
-// in each.
-func rotating(stay int) numbering {
+// scattered draws from anywhere in each of the countries in turn.
+func scattered(countries ...country) numbering {
 	return func(r *rand.Rand) func() phone {
 		n := -1
-		return func() phone { n++; return abroad(n / stay % 40).anyNumber(r) }
+		return func() phone { n++; return countries[n%len(countries)].anyNumber(r) }
+	}
+}
+
+// hosting is any address in n networks where no user lives.
+func hosting(n int) sourcing {
+	return func(r *rand.Rand) func() netip.Addr {
+		return func() netip.Addr { return address(hostingNetwork+r.IntN(n), r.IntN(1<<16)) }
+	}
+}
+
+// usersNetworks is wherever the home country's users come from, as residential proxies would be.
+func usersNetworks(r *rand.Rand) func() netip.Addr {
+	return func() netip.Addr { return userAddress(r, home, home.subscriber(r)) }
+}
+
+// fixed takes turns among the first n addresses of another sourcing.
+func fixed(n int, from sourcing) sourcing {
+	return func(r *rand.Rand) func() netip.Addr {
+		next, addresses, turn := from(r), make([]netip.Addr, n), -1
+		for i := range addresses {
+			addresses[i] = next()
+		}
+		return func() netip.Addr { turn++; return addresses[turn%n] }
 	}
 }

@@ -1,59 +1,61 @@
 package main
 
-import "fmt"
-
-const (
-	quietHeader = "| Scenario | Deployment | Users | Refused | Worst seed | Refused, carrier up | Guard off: refused |\n" +
-		"|---|---|--:|--:|--:|--:|--:|"
-	attackHeader = "| Attack | Deployment | Target | Stopped | Worst seed | Users refused during it | Over the day | Guard off: stopped, refused |\n" +
-		"|---|---|--:|--:|--:|--:|--:|--:|"
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strings"
 )
 
-// outcomes holds one outcome per seed.
-type outcomes []outcome
+const (
+	detailHeader  = "| Scenario | Deployment | Bots stopped | Users | Refused | Why |\n|---|---|--:|--:|--:|---|"
+	summaryHeader = "| Day | Bots stopped | Target | Users refused meanwhile | Target |\n|---|--:|--:|--:|--:|"
+)
 
-func (all outcomes) total() outcome {
-	var t outcome
-	for _, o := range all {
-		t = outcome{t.stopped.plus(o.stopped), t.refused.plus(o.refused), t.during.plus(o.during), t.reachable.plus(o.reachable)}
-	}
-	return t
+func (g group) missesStopped(o outcome) bool {
+	return o.bots.Requests > 0 && o.stopped() < g.stoppedTarget
 }
 
-func quietRow(s scenario, on, off outcomes) string {
-	t, worst := on.total(), 0.0
-	for _, o := range on {
-		worst = max(worst, o.refused.percent())
-	}
-	carrierUp := ""
-	if t.reachable != t.refused {
-		carrierUp = cell(t.reachable, false)
-	}
-	return fmt.Sprintf("| %s | %s | %d | %s | %.2f%% | %s | %s |", s.name, s.label, t.refused.whole,
-		cell(t.refused, t.refused.percent() > refusalGoal), worst, carrierUp, cell(off.total().refused, false))
+func (g group) missesRefused(o outcome) bool {
+	return g.refusedTarget > 0 && o.refused() > g.refusedTarget
 }
 
-func attackRow(s scenario, on, off outcomes) string {
-	t, unguarded, worst := on.total(), off.total(), 100.0
-	for _, o := range on {
-		worst = min(worst, o.stopped.percent())
+func (g group) detailRow(s scenario, o outcome) string {
+	var reasons []string
+	for _, reason := range slices.Sorted(maps.Keys(o.reasons)) {
+		reasons = append(reasons, fmt.Sprint(reason, " ", o.reasons[reason]))
 	}
-	goal := "none"
-	if s.goal > 0 {
-		goal = fmt.Sprintf("%.0f%%", s.goal)
-	}
-	return fmt.Sprintf("| %s | %s | %s | %s | %.2f%% | %s | %s | %s, %s |", s.name, s.label, goal,
-		cell(t.stopped, t.stopped.percent() < s.goal), worst, cell(t.during, false), cell(t.refused, false),
-		cell(unguarded.stopped, false), cell(unguarded.refused, false))
+	stopped, refused := g.cells([]outcome{o})
+	return fmt.Sprintf("| %s | %s | %s | %d | %s | %s |", s.name, s.label, stopped, o.users.Visits, refused, strings.Join(reasons, ", "))
 }
 
-// cell prints a share, in bold if it missed its target. A bare 0 means none at all.
-func cell(s share, missed bool) string {
-	switch {
-	case missed:
-		return fmt.Sprintf("**%.2f%%**", s.percent())
-	case s.part == 0:
-		return "0"
+func (g group) summaryRow(outcomes []outcome) string {
+	target := func(percent float64) string {
+		if percent == 0 {
+			return ""
+		}
+		return fmt.Sprintf("%g%%", percent)
 	}
-	return fmt.Sprintf("%.2f%%", s.percent())
+	stopped, refused := g.cells(outcomes)
+	return fmt.Sprintf("| %s | %s | %s | %s | %s |", g.title, stopped, target(g.stoppedTarget), refused, target(g.refusedTarget))
+}
+
+// cells gives the span of each figure over some outcomes, in bold if any of them missed its target.
+func (g group) cells(outcomes []outcome) (stopped, refused string) {
+	span := func(layout string, figure func(outcome) float64, missed func(outcome) bool) string {
+		var figures []float64
+		for _, o := range outcomes {
+			figures = append(figures, figure(o))
+		}
+		ends := []string{fmt.Sprintf(layout, slices.Min(figures)), fmt.Sprintf(layout, slices.Max(figures))}
+		text := strings.Join(slices.Compact(ends), " to ") + "%"
+		if slices.ContainsFunc(outcomes, missed) {
+			return "**" + text + "**"
+		}
+		return text
+	}
+	if outcomes[0].bots.Requests > 0 {
+		stopped = span("%.1f", outcome.stopped, g.missesStopped)
+	}
+	return stopped, span("%.2f", outcome.refused, g.missesRefused)
 }

@@ -1,24 +1,26 @@
 package main
 
-import "time"
+import (
+	"fmt"
+	"slices"
+	"time"
+)
 
 // A deployment is the ordinary traffic under a scenario.
 type deployment struct {
-	label      string
 	perDay     int
 	daysBefore int
 	// seeds is how many runs each scenario gets.
 	seeds uint64
+	label string
 }
 
-// Credit builds up over days. It shelters users and attacks alike, so a short history is the harder
-// test on a quiet day and a long one under attack.
 var (
-	fresh         = deployment{"new", 0, 0, 4}
-	small         = deployment{"small", 200, 1, 30}
-	large         = deployment{"large", 10_000, 1, 2}
-	smallAttacked = deployment{"small", 200, 2, 3}
-	largeAttacked = deployment{"large", 10_000, 2, 2}
+	small      = deployment{200, 7, 20, "small"}
+	large      = deployment{10_000, 3, 2, "large"}
+	smallFirst = deployment{200, 0, 40, "small, first day"}
+	largeFirst = deployment{10_000, 0, 4, "large, first day"}
+	empty      = deployment{0, 0, 10, "new"}
 )
 
 type scenario struct {
@@ -30,80 +32,138 @@ type scenario struct {
 	verifying float64
 	// add puts the scenario's own traffic on top of the ordinary.
 	add func(*traffic)
-	// goal is the percentage of an attack that should be stopped, or 0 if there is no target.
-	goal float64
+	// settings are JSON members, over the defaults and a budget that never runs out.
+	settings string
 }
 
-// refusalGoal is the percentage of real users who may be refused on a day with no attack.
-const refusalGoal = 0.1
+// A group is scenarios that share their targets, in percent. A target of 0 is none.
+type group struct {
+	title                        string
+	stoppedTarget, refusedTarget float64
+	scenarios                    []scenario
+}
 
-const carrierOutage = "One carrier in three down for an hour"
-
-func quietDays() []scenario {
-	var all []scenario
-	for _, d := range []deployment{small, large} {
-		// Nine times the ordinary rate at 18:00, on top of the ordinary.
-		burst := func(t *traffic) { t.crowd(home, 17*time.Hour, 2*time.Hour, 9*1.6*float64(d.perDay)/12) }
-		newCountry := func(t *traffic) { t.crowd(target, 8*time.Hour, 12*time.Hour, float64(d.perDay)/2) }
-		all = append(all,
-			scenario{name: "Ordinary day, 90% verify", deployment: d, verifying: 0.9},
-			scenario{name: "Ordinary day, 60% verify", deployment: d, verifying: 0.6},
-			scenario{name: "Tenfold burst for two hours", deployment: d, add: burst},
-			scenario{name: "First day in a new country", deployment: d, add: newCountry},
-			scenario{name: "Office: 200 adjacent numbers in two hours", deployment: d, add: func(t *traffic) { t.office(200, 2*time.Hour) }},
-			scenario{name: carrierOutage, deployment: d, add: func(t *traffic) { t.outage(home, 1) }},
-		)
+// onBoth gives each scenario a small and a large deployment.
+func onBoth(scenarios ...scenario) (all []scenario) {
+	for _, s := range scenarios {
+		for _, s.deployment = range []deployment{small, large} {
+			all = append(all, s)
+		}
 	}
-	return append(all, scenario{name: "Launch: 3,000 users in the first hour", deployment: fresh, add: func(t *traffic) {
-		t.crowd(home, 0, time.Hour, 3000)
-	}})
+	return all
 }
 
-func hardQuietDays() []scenario {
-	return []scenario{
-		{name: "Launch: 3,000 users in the first ten minutes", deployment: fresh, add: func(t *traffic) { t.crowd(home, 0, 10*time.Minute, 3000) }},
-		{name: "Launch: 3,000 users from 30 countries in the first hour", deployment: fresh, add: func(t *traffic) { t.arrivals(0, time.Hour, 3000, t.foreigner) }},
-		{name: "Office alone: 50 adjacent numbers in an hour, 60% verify", deployment: deployment{"new", 0, 0, 400}, verifying: 0.6, add: func(t *traffic) { t.office(50, time.Hour) }},
-		{name: "Office: 200 adjacent numbers in five minutes", deployment: small, add: func(t *traffic) { t.office(200, 5*time.Minute) }},
-		{name: "Ordinary day, 50% verify", deployment: large, verifying: 0.5},
-		{name: "Ordinary day, 40% verify", deployment: large, verifying: 0.4},
-		{name: "One carrier down for an hour, in a country of 15 prefixes", deployment: large, country: compact, add: func(t *traffic) { t.outage(compact, 1) }},
-		{name: "One carrier down for an hour, 60% verify", deployment: large, verifying: 0.6, add: func(t *traffic) { t.outage(home, 1) }},
-		{name: "Every carrier down for an hour", deployment: large, add: func(t *traffic) { t.outage(home, carriers) }},
+// fastAndSlow is an attack over an hour and over a day, on each deployment.
+func fastAndSlow(name string, a attack, deployments ...deployment) (all []scenario) {
+	slow := a
+	slow.length = day
+	for _, d := range deployments {
+		all = append(all, scenario{name: name + ", in an hour", deployment: d, add: a.add}, scenario{name: name + ", over a day", deployment: d, add: slow.add})
+	}
+	return all
+}
+
+func groups() []group {
+	return slices.Concat(quietDays(), attacksAtHome(), attacksAbroad(), beyondTheGuard())
+}
+
+func quietDays() []group {
+	// A campaign brings, in two hours, as many users again as the deployment has in a day.
+	campaign := func(d deployment, verifying float64) scenario {
+		return scenario{name: fmt.Sprintf("A campaign of whom %.0f%% verify", 100*verifying), deployment: d, add: func(t *traffic) {
+			t.verifying, t.from, t.to = verifying, 17*time.Hour, 19*time.Hour
+			t.crowd(home, t.from, 2*time.Hour, float64(max(d.perDay, 1000)))
+		}}
+	}
+	launch := func(verifying float64) scenario {
+		return scenario{name: "A launch: 3,000 users in an hour", deployment: empty, verifying: verifying, add: func(t *traffic) { t.crowd(home, 0, time.Hour, 3000) }}
+	}
+	return []group{
+		{"No attack; 60% verify, with outages and offices", 0, 0.1, append(onBoth(
+			scenario{name: "An ordinary day", verifying: 0.6},
+			scenario{name: "One carrier in three down for 2½ hours", verifying: 0.6, add: func(t *traffic) { t.outage(home, 1, 150*time.Minute) }},
+			scenario{name: "Every carrier down for an hour", verifying: 0.6, add: func(t *traffic) { t.outage(home, carriers, time.Hour) }},
+			scenario{name: "An office: 200 adjacent numbers in two hours", verifying: 0.6, add: func(t *traffic) { t.office(200, 2*time.Hour, 200) }},
+			scenario{name: "A first day in a new country", verifying: 0.6, add: func(t *traffic) { t.crowd(target, 8*time.Hour, 12*time.Hour, 500) }},
+		), campaign(small, 0.6), campaign(large, 0.6), launch(0.6), scenario{
+			name: "One carrier down for an hour, in a country of ten prefixes", deployment: large, country: compact, verifying: 0.6,
+			add: func(t *traffic) { t.outage(compact, 1, time.Hour) },
+		})},
+		{"No attack; 45% verify", 0, 0.3, onBoth(scenario{name: "An ordinary day", verifying: 0.45})},
+		{"No attack; 30% verify, as usual or in a campaign", 0, 1, append(onBoth(scenario{name: "An ordinary day", verifying: 0.3}),
+			scenario{name: "In a country of ten prefixes", deployment: large, country: compact, verifying: 0.3}, campaign(small, 0.3), campaign(large, 0.3))},
+		{"No attack; 30% verify, on a first day", 0, 2, []scenario{
+			{name: "An ordinary day", deployment: smallFirst, verifying: 0.3}, {name: "An ordinary day", deployment: largeFirst, verifying: 0.3}, launch(0.3),
+		}},
+		{"150 people on one address in an hour, with `throttle.earned_per_verification` at 2", 0, 2, []scenario{
+			sharedAddress(0.9, 2), sharedAddress(0.75, 2),
+		}},
+		{"The same at its default of 0", 0, 0, []scenario{sharedAddress(0.9, 0)}},
 	}
 }
 
-// attacksOn returns the attacks on one country that have targets, and one that verifies.
-func attacksOn(c country, d deployment) []scenario {
-	return []scenario{
-		{name: "Sequential", deployment: d, goal: 99, add: attack{numbers: sequential(c)}.add},
-		{name: "Random within a prefix", deployment: d, goal: 99, add: attack{numbers: within(c, 1e6)}.add},
-		{name: "Scattered over the country", deployment: d, goal: 95, add: attack{numbers: scattered(c)}.add},
-		{name: "Slow: scattered, over a day", deployment: d, goal: 95, add: attack{numbers: scattered(c), length: day}.add},
-		{name: "Scattered, verifying 30%", deployment: d, add: attack{numbers: scattered(c), verifying: 0.3}.add},
+func sharedAddress(verifying float64, earned int) scenario {
+	return scenario{
+		name: fmt.Sprintf("%.0f%% verify", 100*verifying), deployment: deployment{0, 0, 200, "new"}, verifying: verifying,
+		add: func(t *traffic) { t.office(150, time.Hour, 1) }, settings: fmt.Sprintf(`"throttle.earned_per_verification":%d`, earned),
 	}
 }
 
-func attacksAbroad(d deployment) []scenario {
-	return append(attacksOn(target, d),
-		scenario{name: "Rotating over 40 countries", deployment: d, goal: 95, add: attack{numbers: rotating(1)}.add})
+func attacksAtHome() []group {
+	atHome := func(name string, sources sourcing) []scenario {
+		return fastAndSlow(name, attack{numbers: scattered(home), sources: sources}, small, large)
+	}
+	return []group{
+		{"Home country, from one address", 90, 1, append(atHome("One address", fixed(1, hosting(1))), onBoth(scenario{
+			name: "One address that keeps within its limit, over a day",
+			add:  attack{numbers: scattered(home), sources: fixed(1, hosting(1)), length: day, requests: 430}.add,
+		})...)},
+		{"Home country, from up to 50 addresses or a dozen networks", 95, 1, slices.Concat(
+			atHome("20 addresses", fixed(20, hosting(1000))),
+			atHome("50 addresses", fixed(50, hosting(1000))),
+			atHome("50 addresses in users' networks", fixed(50, usersNetworks)),
+			atHome("A dozen networks", hosting(12)),
+			fastAndSlow("A dozen networks, with resends", attack{numbers: scattered(home), sources: hosting(12), resends: 3}, small),
+		)},
+		{"Home country, from a thousand networks with no users; large deployment", 90, 3,
+			fastAndSlow("A thousand networks", attack{numbers: scattered(home), sources: hosting(1000)}, large)},
+	}
 }
 
-func attackVariants() []scenario {
-	variant := func(name string, goal float64, a attack) scenario {
-		return scenario{name: name, deployment: smallAttacked, goal: goal, add: a.add}
+func attacksAbroad() []group {
+	fromAnywhere := func(name string, numbers numbering) []scenario {
+		return slices.Concat(
+			fastAndSlow(name+", from a thousand networks", attack{numbers: numbers, sources: hosting(1000)}, small, large),
+			fastAndSlow(name+", from users' networks", attack{numbers: numbers, sources: usersNetworks}, small, large))
 	}
-	return []scenario{
-		variant("Sequential, over a day", 99, attack{numbers: sequential(target), length: day}),
-		variant("Within a prefix, over a day", 99, attack{numbers: within(target, 1e6), length: day}),
-		variant("Within a prefix, three resends each", 99, attack{numbers: within(target, 1e6), resends: 3}),
-		variant("Within ten adjacent prefixes", 99, attack{numbers: within(target, 1e7)}),
-		variant("Scattered, three resends each", 95, attack{numbers: scattered(target), resends: 3}),
-		variant("Rotating, 250 numbers in each country", 95, attack{numbers: rotating(250)}),
-		variant("Rotating, over a day", 95, attack{numbers: rotating(1), length: day}),
-		{name: "Rotating, over a day", deployment: largeAttacked, goal: 95, add: attack{numbers: rotating(1), length: day}.add},
-		variant("Sequential, verifying 30%", 0, attack{numbers: sequential(target), verifying: 0.3}),
-		variant("Rotating, verifying 30%", 0, attack{numbers: rotating(1), verifying: 0.3}),
-		variant("Scattered, verifying 40%", 0, attack{numbers: scattered(target), verifying: 0.4}),
+	return []group{
+		{"Abroad, scattered over one country or 40 with no users", 97, 0.5,
+			slices.Concat(fromAnywhere("One country", scattered(target)), fromAnywhere("40 countries", scattered(costly...)))},
+		{"Abroad, clustered", 99, 0.5, slices.Concat(fromAnywhere("Adjacent numbers", sequential(target)), fromAnywhere("One prefix", inOnePrefix(target)))},
+		{"Abroad, over the 20 countries where 5% of users live", 97, 0.5,
+			fastAndSlow("From a thousand networks", attack{numbers: scattered(withUsers...), sources: hosting(1000)}, small, large)},
+	}
+}
+
+// beyondTheGuard holds the attacks that look like real users. They have no target.
+func beyondTheGuard() []group {
+	verifying := func(share float64, textsPerVerification int) group {
+		scenarios := fastAndSlow("One country, from a thousand networks", attack{numbers: scattered(target), sources: hosting(1000), verifying: share}, small)
+		for i := range scenarios {
+			scenarios[i].settings = fmt.Sprintf(`"guard.texts_per_verification":%d`, textsPerVerification)
+		}
+		title := fmt.Sprintf("Abroad, verifying %.0f%% of codes", 100*share)
+		if textsPerVerification != 10 {
+			title += fmt.Sprintf(", with `guard.texts_per_verification` at %d", textsPerVerification)
+		}
+		return group{title, 0, 0, scenarios}
+	}
+	ownNetworks := attack{numbers: scattered(home), sources: usersNetworks}
+	return []group{
+		{"Home country, from users' own networks; small deployment", 0, 0, fastAndSlow("Scattered", ownNetworks, small)},
+		{"The same on a large deployment", 0, 0, fastAndSlow("Scattered", ownNetworks, large)},
+		{"Home country, from a thousand networks with no users; small deployment", 0, 0,
+			fastAndSlow("A thousand networks", attack{numbers: scattered(home), sources: hosting(1000)}, small)},
+		verifying(0.1, 10), verifying(0.3, 10), verifying(0.1, 3), verifying(0.3, 3),
 	}
 }

@@ -1,47 +1,62 @@
 package main
 
 import (
+	"math/rand/v2"
 	"slices"
+	"strings"
 	"testing"
+
+	"github.com/phone-otp/phone-otp/internal/phone/plan"
+	"github.com/phone-otp/phone-otp/internal/settings"
 )
 
-// run replays a scenario on two of the published seeds, or one for a large deployment.
-func run(t *testing.T, s scenario) (on, off outcome) {
-	t.Helper()
-	s.seeds = 2
-	if s.label == large.label {
-		s.seeds = 1
+// The simulation would count a number that the plans refuse as a text that the guard stopped.
+func TestEveryBlockHoldsNumbersThatTheServiceWouldText(t *testing.T) {
+	policy := must(settings.Resolve()).Policy
+	r := rand.New(rand.NewPCG(1, 2))
+	for _, c := range slices.Concat([]country{home, compact}, withUsers, costly) {
+		for block := range c.blocks {
+			number := country{c.first + block, 1}.anyNumber(r).String()
+			n, err := plan.Reader{}.Parse(number)
+			if err != nil || n.E164 != number || policy.Check(n) != nil {
+				t.Errorf("%s: %+v, %v", number, n, err)
+				break
+			}
+		}
 	}
-	guarded, unguarded, err := measure(t.Context(), s, firstPublishedSeed)
+}
+
+func must[T any](value T, err error) T {
 	if err != nil {
-		t.Fatal(err)
+		panic(err)
 	}
-	return guarded.total(), unguarded.total()
+	return value
 }
 
-func TestQuietDaysMeetTheTarget(t *testing.T) {
-	for _, s := range quietDays() {
-		if s.label == large.label && s.name != carrierOutage {
-			continue
-		}
-		t.Run(s.label+" "+s.name, func(t *testing.T) {
-			if on, _ := run(t, s); on.refused.whole < 300 || on.refused.percent() > refusalGoal {
-				t.Errorf("refused %d of %d users", on.refused.part, on.refused.whole)
+// Each scenario of a small deployment runs on one seed here. make simulate runs them all.
+func TestSmallDeploymentsMeetTheTargets(t *testing.T) {
+	for _, g := range slices.Concat(quietDays()[:4], attacksAtHome(), attacksAbroad()[:2]) {
+		for _, s := range g.scenarios {
+			if s.perDay > small.perDay || strings.Contains(s.name, "in an hour") && g.stoppedTarget > 0 {
+				continue
 			}
-		})
+			t.Run(g.title+"/"+s.name, func(t *testing.T) {
+				t.Parallel()
+				s.seeds = 1
+				o := must(measure(t.Context(), s, firstPublishedSeed))
+				// One user of 200 is half a percent, so a single refusal is within any target.
+				if o.users.Visits < 150 || g.missesStopped(o) || g.missesRefused(o) && o.users.Refused > 1 {
+					t.Errorf("%+v", o)
+				}
+			})
+		}
 	}
 }
 
-func TestAttacksOnASmallDeploymentMeetTheTargets(t *testing.T) {
-	for _, s := range slices.Concat(attacksAbroad(smallAttacked), attacksOn(home, smallAttacked)) {
-		if s.goal == 0 {
-			continue
-		}
-		t.Run(s.name, func(t *testing.T) {
-			on, off := run(t, s)
-			if on.stopped.whole != 2*attackRequests || on.stopped.percent() < s.goal || off.stopped.part != 0 {
-				t.Errorf("stopped %d of %d requests, and %d with the guard off", on.stopped.part, on.stopped.whole, off.stopped.part)
-			}
-		})
+func TestWithTheGuardOffAnAttackGetsItsTexts(t *testing.T) {
+	s := fastAndSlow("", attack{numbers: scattered(target), sources: hosting(1000), requests: 1000}, deployment{200, 0, 1, ""})[0]
+	s.settings = `"guard.mode":"off"`
+	if o := must(measure(t.Context(), s, firstPublishedSeed)); o.bots.Texts != 1000 {
+		t.Errorf("%+v", o)
 	}
 }

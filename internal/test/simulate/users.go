@@ -3,22 +3,27 @@ package main
 import (
 	"math"
 	"math/rand/v2"
+	"net/netip"
 	"time"
 )
 
 const day = 24 * time.Hour
 
+// A person is a phone and the address that it is used from.
+type person struct {
+	phone  phone
+	client netip.Addr
+}
+
 // A visit is what one user or bot does if nothing is refused. Times count from the start of the
 // measured day, so the days before it are negative.
 type visit struct {
-	phone phone
-	bot   bool
+	person
+	bot bool
 	// texts holds when each text is asked for: a send, then any resends.
 	texts []time.Duration
 	// typing is how long after the last text the right code comes, or 0 if it never does.
 	typing time.Duration
-	// undeliverable marks a visit during its carrier's outage.
-	undeliverable bool
 }
 
 // traffic collects the visits of one run.
@@ -26,20 +31,29 @@ type traffic struct {
 	*rand.Rand
 	verifying float64
 	visits    []visit
+	// from and to bound the arrivals of the users who are counted.
+	from, to time.Duration
 }
 
+func (t *traffic) resident(c country) person {
+	p := c.subscriber(t.Rand)
+	return person{p, userAddress(t.Rand, c, p)}
+}
+
+func (t *traffic) foreigner() person { return t.resident(withUsers[skewed(t.Rand, len(withUsers), 3)]) }
+
 // ordinary adds perDay users a day, from the start of day first to the end of the measured day.
-// Evenings are four times as busy as mornings. One visit in five is from a phone seen before, and
-// one new phone in twenty is abroad.
+// Evenings are four times as busy as mornings. One visit in five is by someone seen before, and one
+// new user in twenty is abroad.
 func (t *traffic) ordinary(c country, perDay, first int) {
-	var seen []phone
+	var seen []person
 	for hour := first * 24; hour < 24; hour++ {
 		perHour := float64(perDay) / 24 * (1 + 0.6*math.Cos(2*math.Pi*float64(hour-18)/24))
-		t.arrivals(time.Duration(hour)*time.Hour, time.Hour, perHour, func() phone {
-			if len(seen) > 0 && t.chance(0.2) {
+		t.arrivals(time.Duration(hour)*time.Hour, time.Hour, perHour, func() person {
+			if len(seen) > 100 && t.chance(0.2) {
 				return seen[t.IntN(len(seen))]
 			}
-			p := c.subscriber(t.Rand)
+			p := t.resident(c)
 			if t.chance(0.05) {
 				p = t.foreigner()
 			}
@@ -49,10 +63,8 @@ func (t *traffic) ordinary(c country, perDay, first int) {
 	}
 }
 
-func (t *traffic) foreigner() phone { return abroad(skewed(t.Rand, 30, 3)).subscriber(t.Rand) }
-
 // arrivals adds a Poisson stream of users, about n in all.
-func (t *traffic) arrivals(start, length time.Duration, n float64, draw func() phone) {
+func (t *traffic) arrivals(start, length time.Duration, n float64, draw func() person) {
 	gap := func() time.Duration { return time.Duration(t.ExpFloat64() * float64(length) / n) }
 	for at := start + gap(); at < start+length; at += gap() {
 		t.visits = append(t.visits, t.user(draw(), at))
@@ -61,8 +73,8 @@ func (t *traffic) arrivals(start, length time.Duration, n float64, draw func() p
 
 // user draws one person's behaviour. Of those who verify, one in eight needs a resend; of the rest,
 // half try one. Typing takes 30 seconds at the median and over two minutes for one in 25.
-func (t *traffic) user(p phone, at time.Duration) visit {
-	v := visit{phone: p, texts: []time.Duration{at}}
+func (t *traffic) user(p person, at time.Duration) visit {
+	v := visit{person: p, texts: []time.Duration{at}}
 	if !t.chance(t.verifying) {
 		t.resend(&v, 0.5, 0.4)
 		return v
@@ -79,32 +91,37 @@ func (t *traffic) resend(v *visit, first, again float64) {
 	}
 }
 
-// outage loses the texts to a country's first n carriers for an hour from 17:00. Most of their users
-// resend, and half come back one to three hours later.
-func (t *traffic) outage(c country, n int) {
+// outage loses the texts to a country's first n carriers from 17:00. Most of their users resend, and
+// half come back within two hours of its end.
+func (t *traffic) outage(c country, n int, length time.Duration) {
+	const start = 17 * time.Hour
 	for i, v := range t.visits {
 		at := v.texts[0]
-		if v.phone.country != c || v.phone.carrier() >= n || at < 17*time.Hour || at >= 18*time.Hour {
+		if !c.has(v.phone) || v.phone.carrier() >= n || at < start || at >= start+length {
 			continue
 		}
-		lost := visit{phone: v.phone, texts: []time.Duration{at}, undeliverable: true}
+		lost := visit{person: v.person, texts: []time.Duration{at}}
 		t.resend(&lost, 0.8, 0.6)
 		t.visits[i] = lost
 		if t.chance(0.5) {
-			t.visits = append(t.visits, t.user(v.phone, at+t.between(time.Hour, 3*time.Hour)))
+			t.visits = append(t.visits, t.user(v.person, at+length+t.between(0, 2*time.Hour)))
 		}
 	}
 }
 
-// office adds about n colleagues with adjacent numbers, who sign up from 09:00.
-func (t *traffic) office(n float64, length time.Duration) {
-	p := home.subscriber(t.Rand)
-	t.arrivals(9*time.Hour, length, n, func() phone { p.number++; return p })
+// office adds about n colleagues with adjacent numbers, who sign up from 09:00. They share a network
+// that nobody else uses, and so many addresses in it.
+func (t *traffic) office(n float64, length time.Duration, addresses int) {
+	p, colleagues := home.subscriber(t.Rand), 0
+	t.arrivals(9*time.Hour, length, n, func() person {
+		colleagues++
+		return person{p + phone(colleagues), address(hostingNetwork-2, colleagues%addresses)}
+	})
 }
 
 // crowd adds about n new users in one country.
 func (t *traffic) crowd(c country, start, length time.Duration, n float64) {
-	t.arrivals(start, length, n, func() phone { return c.subscriber(t.Rand) })
+	t.arrivals(start, length, n, func() person { return t.resident(c) })
 }
 
 func (t *traffic) chance(p float64) bool { return t.Float64() < p }

@@ -1,0 +1,140 @@
+package admission
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"net/netip"
+	"time"
+
+	"github.com/phone-otp/phone-otp/internal/admission/limit"
+	"github.com/phone-otp/phone-otp/internal/store"
+)
+
+// The public routes, each of which has a limit per client.
+const (
+	SendRoute      = "send"
+	ResendRoute    = "resend"
+	VerifyRoute    = "verify"
+	ChallengeRoute = "challenge"
+)
+
+const (
+	// rightCodes stands in for a route in the key of the window that holds a client's right codes.
+	rightCodes = "earned"
+	// earnedFor is how long a right code raises its client's limits.
+	earnedFor = time.Hour
+	// typingTime is how much of a code's lifetime a client must have left for verifying it.
+	typingTime = 30 * time.Second
+)
+
+// ClientLimit is one client's use of one route.
+type ClientLimit struct {
+	route  string
+	window store.Record[limit.Window]
+}
+
+// FindClient names a client's limit on a route. Most clients are new, so unless read is set it
+// supposes that the table has none yet, and a wrong guess costs AdmitClient one more round trip.
+func (g *Gate) FindClient(ctx context.Context, route string, client netip.Addr, read bool) (ClientLimit, error) {
+	key, err := g.keys.Current(ctx)
+	if err != nil {
+		return ClientLimit{}, err
+	}
+	window := store.Absent[limit.Window](clientKey(key, route, client))
+	if read {
+		if window, err = store.Read[limit.Window](ctx, g.store, window.Key); err != nil {
+			return ClientLimit{}, err
+		}
+	}
+	return ClientLimit{route, window}, nil
+}
+
+// KnownFull gives a limit.ExceededError if this instance has already found the limit full, and
+// nothing can have made room since. It makes no store call, so a flood costs none.
+func (g *Gate) KnownFull(call *Call, l ClientLimit) error {
+	if wait := g.full.wait(l.terms(call), call.Now); wait > 0 {
+		return limit.ExceededError{RetryAfter: wait}
+	}
+	return nil
+}
+
+// AdmitClient counts a request against its client's limit, or gives a limit.ExceededError.
+func (g *Gate) AdmitClient(ctx context.Context, call *Call, l ClientLimit) error {
+	terms := l.terms(call)
+	_, err := g.limiter.Spend(ctx, l.window, call.ID, terms.rate)
+	if _, full := errors.AsType[limit.ExceededError](err); full && terms.earned > 0 {
+		// Only now is it worth reading what the client has earned.
+		var raised limit.Rate
+		if raised, err = g.earnedRate(ctx, call, l.route); err == nil {
+			_, err = g.limiter.Spend(ctx, l.window, call.ID, raised)
+		}
+	}
+	if exceeded, full := errors.AsType[limit.ExceededError](err); full && !exceeded.Contended {
+		g.full.remember(terms, call.Now, exceeded.RetryAfter)
+	}
+	return err
+}
+
+func (l ClientLimit) terms(call *Call) limitTerms {
+	return limitTerms{l.window.Key, baseRate(call, l.route), call.Settings.Throttles.EarnedPerVerification}
+}
+
+func baseRate(call *Call, route string) limit.Rate {
+	switch t := &call.Settings.Throttles; route {
+	case SendRoute:
+		return t.Send
+	case ResendRoute:
+		return t.Resend
+	case VerifyRoute:
+		return t.Verify
+	default:
+		return t.Challenge
+	}
+}
+
+// earnedRate is a route's limit, raised for each of the client's recent right codes.
+func (g *Gate) earnedRate(ctx context.Context, call *Call, route string) (limit.Rate, error) {
+	codes, err := g.FindClient(ctx, rightCodes, call.Client, true)
+	if err != nil {
+		return limit.Rate{}, err
+	}
+	rate := baseRate(call, route)
+	rate.Count += call.Settings.Throttles.EarnedPerVerification * codes.window.Value.Used(call.Now, earnedFor)
+	return rate, nil
+}
+
+// earn notes a right code, which raises its client's limits.
+func (g *Gate) earn(ctx context.Context, call *Call) error {
+	if call.Settings.Throttles.EarnedPerVerification == 0 {
+		return nil
+	}
+	codes, err := g.FindClient(ctx, rightCodes, call.Client, false)
+	if err == nil {
+		_, err = g.limiter.Spend(ctx, codes.window, call.ID, limit.Rate{Count: math.MaxInt, Per: earnedFor})
+	}
+	return err
+}
+
+// checkCanVerify refuses a text whose code would expire before the client's limit on verify has room.
+func (g *Gate) checkCanVerify(ctx context.Context, call *Call) error {
+	verifies, err := g.FindClient(ctx, VerifyRoute, call.Client, true)
+	if err != nil {
+		return err
+	}
+	lifetime := call.Settings.Rules.TTL
+	latest := lifetime - min(typingTime, lifetime/2)
+	wait := verifies.window.Value.Wait(call.Now, []limit.Rate{baseRate(call, VerifyRoute)})
+	if wait > latest && call.Settings.Throttles.EarnedPerVerification > 0 {
+		raised, err := g.earnedRate(ctx, call, VerifyRoute)
+		if err != nil {
+			return err
+		}
+		wait = verifies.window.Value.Wait(call.Now, []limit.Rate{raised})
+	}
+	if wait > latest {
+		return fmt.Errorf("the client could not verify a code in time: %w", limit.ExceededError{RetryAfter: wait})
+	}
+	return nil
+}

@@ -1,0 +1,38 @@
+package api
+
+import (
+	"net/http"
+	"slices"
+
+	"github.com/aws/aws-lambda-go/events"
+)
+
+// allowedOrigin is the value for Access-Control-Allow-Origin, or "".
+func (g *Gateway) allowedOrigin(origin string) string {
+	switch {
+	case slices.Contains(g.Origins, "*"):
+		return "*"
+	case slices.Contains(g.Origins, origin):
+		return origin
+	}
+	return ""
+}
+
+// foreignPage reports whether a browser says that a page on another, unlisted origin made the request.
+// CORS would hide the reply from that page, but a plain-text POST needs no preflight. Any site could
+// then make its visitors ask for texts, each from a real user's address and network.
+//
+// It goes by Sec-Fetch-Site, which a page cannot set. Comparing Origin with Host would refuse pages
+// that reach the API through a proxy on their own origin.
+func (g *Gateway) foreignPage(r *request) bool {
+	site := r.header("Sec-Fetch-Site")
+	return (site == "cross-site" || site == "same-site") && g.allowedOrigin(r.header("Origin")) == ""
+}
+
+// preflight is answered by the functions because API Gateway's own answer can name only one origin.
+func preflight(headers map[string]string) events.APIGatewayProxyResponse {
+	headers["Access-Control-Allow-Methods"] = "GET, POST"
+	headers["Access-Control-Allow-Headers"] = "Authorization, Content-Type, Accept-Language"
+	headers["Access-Control-Max-Age"] = "7200"
+	return events.APIGatewayProxyResponse{StatusCode: http.StatusNoContent, Headers: headers}
+}

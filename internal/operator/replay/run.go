@@ -1,0 +1,159 @@
+package replay
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/netip"
+	"strconv"
+	"time"
+
+	"github.com/phone-otp/phone-otp/internal/admission"
+	"github.com/phone-otp/phone-otp/internal/api"
+	"github.com/phone-otp/phone-otp/internal/audit"
+	"github.com/phone-otp/phone-otp/internal/auth/keyring"
+	"github.com/phone-otp/phone-otp/internal/auth/secret"
+	"github.com/phone-otp/phone-otp/internal/settings"
+	"github.com/phone-otp/phone-otp/internal/store"
+)
+
+// Tally counts one label's traffic.
+type Tally struct {
+	Visits int `json:"visits"`
+	// Refused counts the visits that a refusal ended.
+	Refused int `json:"refused"`
+	// Requests counts sends and resends, also those of a visit that had ended.
+	Requests int `json:"requests"`
+	Texts    int `json:"texts"`
+}
+
+// Cause is a group of refused visits. Reason is the audit log's, or for the guard its guardReason.
+type Cause struct{ Label, Reason, Country string }
+
+// Refusals counts the visits with one Cause, and describes the first.
+type Refusals struct {
+	Visits      int
+	FirstID     string
+	FirstAt     time.Time
+	FirstClient netip.Addr
+}
+
+// Result is what the service would have done.
+type Result struct {
+	Labels   map[string]*Tally
+	Refusals map[Cause]*Refusals
+}
+
+// visitState is how far a visit has come.
+type visitState struct {
+	receipt       string
+	texted, ended bool
+}
+
+type replayer struct {
+	Result
+	traffic  *Traffic
+	settings *settings.Settings
+	phones   []visitPhone
+	gate     *admission.Gate
+	states   []visitState
+	now      time.Time
+}
+
+// Run replays the traffic in order of time. Now and then it tells progress how far it is.
+func Run(ctx context.Context, t *Traffic, s *settings.Settings, progress func(line string)) (Result, error) {
+	progress(fmt.Sprintf("Checking the phones of %d visits", len(t.visits)))
+	t.sort()
+	r := &replayer{
+		Result:  Result{Labels: map[string]*Tally{}, Refusals: map[Cause]*Refusals{}},
+		traffic: t, settings: s, phones: readPhones(t, s), states: make([]visitState, len(t.visits)),
+	}
+	table := newTable()
+	r.gate = admission.New(table, keyring.New(secret.Fixed("replay")), func() time.Time { return r.now })
+	for _, v := range t.visits {
+		if r.Labels[v.Label] == nil {
+			r.Labels[v.Label] = new(Tally)
+		}
+		r.Labels[v.Label].Visits++
+	}
+	for i, row := range t.rows {
+		r.now = time.UnixMicro(row.micros).UTC().Truncate(time.Millisecond)
+		if err := r.replay(ctx, store.ChangeID(strconv.Itoa(i)), row); err != nil {
+			return Result{}, err
+		}
+		if done := i + 1; done%100_000 == 0 || done == len(t.rows) {
+			table.dropExpired(r.now)
+			progress(fmt.Sprintf("Replayed %d of %d rows", done, len(t.rows)))
+		}
+	}
+	return r.Result, nil
+}
+
+func (r *replayer) replay(ctx context.Context, id store.ChangeID, row row) error {
+	visit, state := &r.traffic.visits[row.visit], &r.states[row.visit]
+	tally := r.Labels[visit.Label]
+	if row.event != Verify {
+		tally.Requests++
+	}
+	// A right code whose text is not in the file, or was already verified, has nothing to repay.
+	if state.ended || row.event == Verify && !state.texted {
+		return nil
+	}
+	call := &admission.Call{ID: id, Now: r.now, Client: row.client, Settings: r.settings, Audit: new(audit.Entry)}
+	number := r.phones[row.visit]
+	req := admission.Request{Phone: number.Number, TestNumber: number.test, Resend: row.event == Resend, Receipt: state.receipt}
+	if row.event == Send {
+		req.Receipt = ""
+	}
+
+	err := r.admitClient(ctx, call, row.event)
+	switch {
+	case err != nil:
+	case number.invalid:
+		err = errInvalidPhone
+	case row.event == Verify:
+		r.gate.RecordRightCode(ctx, call, req)
+		state.texted = false
+	default:
+		var permit *admission.Permit
+		if permit, err = r.gate.Admit(ctx, call, req); err == nil {
+			state.texted, state.receipt = true, permit.Receipt()
+			if !number.test {
+				tally.Texts++
+			}
+		}
+	}
+	if err == nil || errors.Is(err, store.ErrUnavailable) {
+		return err
+	}
+
+	state.ended = true
+	tally.Refused++
+	cause := Cause{visit.Label, reason(err, call.Audit), number.Country}
+	if r.Refusals[cause] == nil {
+		r.Refusals[cause] = &Refusals{FirstID: visit.ID, FirstAt: r.now, FirstClient: row.client}
+	}
+	r.Refusals[cause].Visits++
+	return nil
+}
+
+var errInvalidPhone = errors.New("the numbering plans refuse the phone")
+
+func (r *replayer) admitClient(ctx context.Context, call *admission.Call, event Event) error {
+	route := [...]string{Send: admission.SendRoute, Resend: admission.ResendRoute, Verify: admission.VerifyRoute}[event]
+	client, err := r.gate.FindClient(ctx, route, call.Client, true)
+	if err != nil {
+		return err
+	}
+	return r.gate.AdmitClient(ctx, call, client)
+}
+
+func reason(err error, entry *audit.Entry) string {
+	switch {
+	case errors.Is(err, errInvalidPhone):
+		return "validation"
+	case errors.Is(err, admission.ErrGuard):
+		return entry.GuardReason
+	}
+	return api.Reason(err)
+}

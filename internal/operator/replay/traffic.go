@@ -1,0 +1,69 @@
+// Package replay puts past traffic through the service's own client limits and admission, in memory
+// and on the traffic's clock, to show who would have been refused and why.
+package replay
+
+import (
+	"cmp"
+	"net/netip"
+	"slices"
+	"strings"
+	"time"
+)
+
+// Event is what a request did.
+type Event uint8
+
+// The events, in the order in which they are replayed if they share a time.
+const (
+	Send Event = iota
+	Resend
+	// Verify is a right code.
+	Verify
+)
+
+// Traffic is requests, grouped into visits. Its zero value is empty.
+type Traffic struct {
+	visits []Visit
+	rows   []row
+}
+
+// A Visit is one person's or bot's attempt to verify a phone.
+type Visit struct {
+	ID string
+	// Phone is a plus and digits, as the API would have been given it.
+	Phone string
+	// Label groups visits in the result.
+	Label string
+}
+
+// row is kept small, as there may be millions.
+type row struct {
+	client netip.Addr
+	micros int64
+	visit  int32
+	event  Event
+}
+
+// AddVisit returns the visit's number, for AddRequest.
+func (t *Traffic) AddVisit(v Visit) int {
+	t.visits = append(t.visits, v)
+	return len(t.visits) - 1
+}
+
+// AddRequest adds one request of a visit. Requests may be added in any order.
+func (t *Traffic) AddRequest(visit int, event Event, at time.Time, client netip.Addr) {
+	t.rows = append(t.rows, row{client, at.UnixMicro(), int32(visit), event}) //nolint:gosec // So many would not fit in memory.
+}
+
+// Rows counts the requests.
+func (t *Traffic) Rows() int { return len(t.rows) }
+
+// sort leaves no tie to the order of the file, so that any order gives the same result.
+func (t *Traffic) sort() {
+	slices.SortFunc(t.rows, func(a, b row) int {
+		if a.micros != b.micros {
+			return cmp.Compare(a.micros, b.micros)
+		}
+		return cmp.Or(cmp.Compare(a.event, b.event), strings.Compare(t.visits[a.visit].ID, t.visits[b.visit].ID), a.client.Compare(b.client))
+	})
+}
