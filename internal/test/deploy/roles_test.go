@@ -158,7 +158,8 @@ func TestRolesAllowExactlyWhatTheFunctionsCall(t *testing.T) {
 		for _, grant := range grants(t, generated) {
 			used := false
 			for call := range calls {
-				if must(path.Match(grant, call)) {
+				// In IAM a * matches a slash too.
+				if must(path.Match(grant, strings.ReplaceAll(call, "/", "#"))) {
 					used, allowed[call] = true, true
 				}
 			}
