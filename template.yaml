@@ -281,13 +281,14 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: ["settings", "operator#*", "client#send#*", "client#verify#*", "client#earned#*", "phone#*", "guard#*"]
+                  dynamodb:LeadingKeys:
+                    ["settings", "operator#*", "challenge#*", "client#send#*", "client#repeat#*", "client#verify#*", "client#earned#*", "phone#*", "guard#*"]
             - Effect: Allow
               Action: dynamodb:UpdateItem
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: ["challenge#*", "client#send#*", "phone#*", "guard#*", "budget#*"]
+                  dynamodb:LeadingKeys: ["challenge#*", "client#send#*", "client#repeat#*", "phone#*", "guard#*", "budget#*"]
             - Effect: Allow
               Action: secretsmanager:GetSecretValue
               Resource:

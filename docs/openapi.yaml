@@ -354,9 +354,17 @@ components:
       type: object
       required: [phone, purpose]
       properties:
-        phone: { $ref: "#/components/schemas/Phone" }
+        phone:
+          type: string
+          example: "+15551234567"
+          description: A plus and 8 to 15 digits. With region, it may be written as a person there would type it.
         purpose: { $ref: "#/components/schemas/Purpose" }
-        locale: { type: string, maxLength: 64, example: pt-BR }
+        region: { type: string, example: US, description: An ISO 3166-1 alpha-2 region. }
+        idempotencyKey:
+          type: string
+          format: uuid
+          description: Random, and as secret as the challenge id. With the same phone, purpose and subject, it gets the same challenge and no second text.
+        locale: { type: string, example: pt-BR }
         captchaToken: { $ref: "#/components/schemas/CaptchaToken" }
     VerifyRequest:
       type: object
@@ -382,15 +390,19 @@ components:
 
     Sent:
       type: object
-      required: [challengeId, expiresAt, attemptsRemaining]
+      required: [challengeId, expiresAt, attemptsRemaining, phoneMask, resendAvailableAt, phone]
       additionalProperties: false
-      properties: &issued
-        challengeId: { $ref: "#/components/schemas/Uuid" }
-        expiresAt: { $ref: "#/components/schemas/Time" }
-        attemptsRemaining: { type: integer, minimum: 0 }
+      properties:
+        <<: &issued
+          challengeId: { $ref: "#/components/schemas/Uuid" }
+          expiresAt: { $ref: "#/components/schemas/Time" }
+          attemptsRemaining: { type: integer, minimum: 0 }
+          phoneMask: { type: string, example: +90 ••• ••• 4512 }
+          resendAvailableAt: { type: string, format: date-time, nullable: true, description: Null when no resend can succeed. }
+        phone: { $ref: "#/components/schemas/Phone" }
     Resent:
       type: object
-      required: [challengeId, expiresAt, attemptsRemaining, resendCount]
+      required: [challengeId, expiresAt, attemptsRemaining, phoneMask, resendAvailableAt, resendCount]
       additionalProperties: false
       properties:
         <<: *issued
@@ -410,8 +422,6 @@ components:
       properties:
         <<: *issued
         purpose: { $ref: "#/components/schemas/Purpose" }
-        phoneMask: { type: string, example: +90 ••• ••• 4512 }
-        resendAvailableAt: { type: string, format: date-time, nullable: true, description: Null when no resend can succeed. }
         status: { type: string, enum: [pending, verified, exhausted] }
     Consumed:
       type: object

@@ -101,9 +101,9 @@ func (t target) openPhone(ctx context.Context, arg phoneArg) (records, phone.Num
 
 func (d records) readPhone(words []string) (phone.Number, error) {
 	text := strings.Join(words, " ")
-	n, err := d.Settings.ReadPhone(plan.Reader{}.International(text, d.Settings.DefaultRegion), d.Now, plan.Reader{}.Parse)
+	n, err := d.Settings.ReadPhone(plan.Reader{}, text, true, "", d.Now)
 	if err != nil {
-		return n, fmt.Errorf("the phone %q %w", text, err)
+		return phone.Number{}, fmt.Errorf("the phone %q %w", text, err)
 	}
 	return n, nil
 }

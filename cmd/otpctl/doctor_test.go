@@ -129,7 +129,8 @@ func TestDoctor(t *testing.T) {
 			}
 			var got []string
 			for _, f := range report.Findings {
-				if f.Status != doctor.OK && f.Status != doctor.Skipped && f.Fix != "" {
+				// The plans' age depends on the day that the test runs.
+				if f.Check != "numbering plans" && f.Status != doctor.OK && f.Status != doctor.Skipped && f.Fix != "" {
 					got = append(got, strings.Join([]string{string(f.Status), f.Check, f.Detail, f.Fix}, " "))
 				}
 			}

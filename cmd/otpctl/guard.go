@@ -6,9 +6,8 @@ import (
 	"strings"
 	"time"
 
-	"github.com/nyaruka/phonenumbers"
-
 	"github.com/phone-otp/phone-otp/internal/admission/guard"
+	"github.com/phone-otp/phone-otp/internal/phone"
 )
 
 type guardCmd struct {
@@ -28,9 +27,10 @@ type guardScope struct {
 
 // Validate refuses two letters that are no country, since blocking them would seem to work.
 func (s guardScope) Validate() error {
-	name := strings.ToUpper(strings.TrimSpace(s.Scope))
-	if len(name) == 2 && name[0] != '+' && !phonenumbers.GetSupportedRegions()[name] {
-		return fmt.Errorf("%s is not an ISO region such as GB, and a prefix starts with a plus", name)
+	if name := strings.TrimSpace(s.Scope); len(name) == 2 && name[0] != '+' {
+		if _, err := phone.CheckRegion(name); err != nil {
+			return fmt.Errorf("%s %w; a prefix starts with a plus", name, err)
+		}
 	}
 	return nil
 }

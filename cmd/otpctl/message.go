@@ -32,6 +32,7 @@ func (cmd *messagePreview) Run(ctx context.Context, c *console) error {
 	if err != nil {
 		return err
 	}
+	warnOfStyle(c, s)
 	language := message.Choose(cmd.Language, "", "")
 	text := message.Compose(s.Style, language, cmd.Purpose, "012345", s.Rules.TTL)
 	size := style.Measure(text)
@@ -61,4 +62,10 @@ func (cmd *messagePreview) settings(ctx context.Context, c *console) (*settings.
 		layers = append(layers, trial)
 	}
 	return settings.Resolve(layers...)
+}
+
+func warnOfStyle(c *console, s *settings.Settings) {
+	for _, warning := range s.Style.Warnings() {
+		fmt.Fprintln(c.log, "Warning:", warning)
+	}
 }

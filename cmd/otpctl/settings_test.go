@@ -127,3 +127,10 @@ func TestTwoOperatorsAtOnceCannotStoreAConflict(t *testing.T) {
 	s.run("settings", "set", "external.sms.active_provider", "twilio").fails(t, "twilio_from")
 	s.wantStored("{}")
 }
+
+func TestACostlyOrMisleadingTextIsSavedWithAWarning(t *testing.T) {
+	s := startLocal(t)
+	contains(t, s.run("settings", "set", "sms.brand", "Expo\u00a02027").ok(t, "Saved").log, "U+00A0", "the digits 2027")
+	s.run("doctor").ok(t, "warning texts sms.brand has the digits 2027", "numbering plans They are from")
+	lacks(t, s.run("settings", "set", "sms.brand", "Expo").ok(t).log, "Warning")
+}

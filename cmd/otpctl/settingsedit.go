@@ -87,5 +87,8 @@ func (cmd *settingsCmd) edit(ctx context.Context, c *console, replace bool, chan
 	if err != nil {
 		return err
 	}
+	if s, err := d.inForce(ctx); err == nil {
+		warnOfStyle(c, s)
+	}
 	return c.done(cmd.format, "Saved. Running functions will follow within 30 seconds.")
 }

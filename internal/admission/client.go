@@ -62,19 +62,24 @@ func (g *Gate) KnownFull(call *Call, l ClientLimit) error {
 
 // AdmitClient counts a request against its client's limit, or gives a limit.ExceededError.
 func (g *Gate) AdmitClient(ctx context.Context, call *Call, l ClientLimit) error {
+	_, err := g.spendClient(ctx, call, l, call.ID)
+	return err
+}
+
+func (g *Gate) spendClient(ctx context.Context, call *Call, l ClientLimit, id store.ChangeID) (limit.Receipt, error) {
 	terms := l.terms(call)
-	_, err := g.limiter.Spend(ctx, l.window, call.ID, terms.rate)
+	receipt, err := g.limiter.Spend(ctx, l.window, id, terms.rate)
 	if _, full := errors.AsType[limit.ExceededError](err); full && terms.earned > 0 {
 		// Only now is it worth reading what the client has earned.
 		var raised limit.Rate
 		if raised, err = g.earnedRate(ctx, call, l.route); err == nil {
-			_, err = g.limiter.Spend(ctx, l.window, call.ID, raised)
+			receipt, err = g.limiter.Spend(ctx, l.window, id, raised)
 		}
 	}
 	if exceeded, full := errors.AsType[limit.ExceededError](err); full && !exceeded.Contended {
 		g.full.remember(terms, call.Now, exceeded.RetryAfter)
 	}
-	return err
+	return receipt, err
 }
 
 func (l ClientLimit) terms(call *Call) limitTerms {
@@ -90,6 +95,7 @@ func baseRate(call *Call, route string) limit.Rate {
 	case VerifyRoute:
 		return t.Verify
 	default:
+		// A repeated send is only a look at its challenge, so it has the same rate.
 		return t.Challenge
 	}
 }

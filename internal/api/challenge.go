@@ -13,7 +13,7 @@ func (g *Gateway) Challenge() Handler {
 		name:   admission.ChallengeRoute,
 		public: true,
 		read: func(ctx context.Context, r *request) (action, error) {
-			id, err := challengeID(r.event.PathParameters["id"])
+			id, err := parseUUID(r.event.PathParameters["id"])
 			if err != nil {
 				return nil, validationError{"id " + err.Error()}
 			}
@@ -21,11 +21,7 @@ func (g *Gateway) Challenge() Handler {
 			return func() (any, error) {
 				view, err := otp.Describe(&r.Call, found)
 				data := issued(view)
-				data["purpose"], data["phoneMask"], data["status"] = view.Purpose, view.PhoneMask, view.Status
-				data["resendAvailableAt"] = nil
-				if at := view.ResendAvailableAt; at != nil {
-					data["resendAvailableAt"] = Timestamp(*at)
-				}
+				data["purpose"], data["status"] = view.Purpose, view.Status
 				return data, err
 			}, err
 		},

@@ -4,12 +4,13 @@ import (
 	"context"
 
 	"github.com/phone-otp/phone-otp/internal/challenge"
+	"github.com/phone-otp/phone-otp/internal/phone"
 )
 
 const maxIdempotencyKey = 255
 
 // Consume is POST /api/v1/auth/consume-challenge.
-func (g *Gateway) Consume(plans Phones) Handler {
+func (g *Gateway) Consume(plans phone.Reader) Handler {
 	return g.handler(route{
 		name: "consume",
 		read: func(ctx context.Context, r *request) (action, error) {
@@ -19,7 +20,7 @@ func (g *Gateway) Consume(plans Phones) Handler {
 			}
 			want := challenge.Expectation{Purpose: field(f, "purpose", required, purpose)}
 			// Without the account's phone, anyone could pass a second factor with their own.
-			want.Phone = field(f, "phone", want.Purpose == challenge.Login, r.phone(plans, true)).E164
+			want.Phone = field(f, "phone", want.Purpose == challenge.Login, r.phone(plans, true, "")).E164
 			want.Subject = field(f, "subject", want.Purpose.SignedIn(), filled(upTo(challenge.MaxSubject)))
 			idempotencyKey := field(f, "idempotencyKey", optional, filled(upTo(maxIdempotencyKey)))
 			found, err := g.find(ctx, r, f)

@@ -56,13 +56,23 @@ func (f *form) err() error {
 	return nil
 }
 
-func challengeID(s string) (string, error) {
+func parseUUID(s string) (string, error) {
 	// The length rules out the other spellings that Parse accepts, such as urn:uuid:.
 	id, err := uuid.Parse(s)
 	if err != nil || len(s) != 36 {
 		return "", errors.New("must be a UUID")
 	}
 	return id.String(), nil
+}
+
+// randomUUID refuses the two that a library gives when it was never asked for a random one. Every
+// user would share such a key, and anyone could work out their challenge ids from it.
+func randomUUID(s string) (string, error) {
+	id, err := parseUUID(s)
+	if id == uuid.Nil.String() || id == uuid.Max.String() {
+		return "", errors.New("must be a random UUID")
+	}
+	return id, err
 }
 
 func purpose(s string) (challenge.Purpose, error) {
@@ -98,17 +108,14 @@ func (r *request) code(s string) (string, error) {
 	return s, input.CheckCode(s)
 }
 
-// Phones knows the numbering plans. It is plan.Reader.
-type Phones interface {
-	International(text, defaultRegion string) string
-	Parse(text string) (phone.Number, error)
+func (r *request) phone(plans phone.Reader, asTyped bool, region string) func(string) (phone.Number, error) {
+	return func(s string) (phone.Number, error) { return r.Settings.ReadPhone(plans, s, asTyped, region, r.Now) }
 }
 
-func (r *request) phone(plans Phones, lenient bool) func(string) (phone.Number, error) {
-	return func(s string) (phone.Number, error) {
-		if lenient {
-			s = plans.International(s, r.Settings.DefaultRegion)
-		}
-		return r.Settings.ReadPhone(s, r.Now, plans.Parse)
+// region takes "" for none, as a form with nothing chosen gives it.
+func region(s string) (string, error) {
+	if s == "" {
+		return "", nil
 	}
+	return phone.CheckRegion(s)
 }

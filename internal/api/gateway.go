@@ -39,6 +39,9 @@ type route struct {
 	name string
 	// public routes have a limit per client. The others are for backends.
 	public bool
+	// limitsItself, if set, may take a request whose limit depends on what it asks for. It gives the
+	// action, which must then count the request against client, or nil to leave it to read.
+	limitsItself func(ctx context.Context, r *request, client admission.ClientLimit) action
 	// read checks the input and loads what it names. It runs while the client's limit is checked,
 	// so it must change nothing and cost little. The action runs only if the client is admitted.
 	read func(context.Context, *request) (action, error)
@@ -104,6 +107,11 @@ func (g *Gateway) serve(ctx context.Context, rt route, r *request) (data any, er
 		return nil, err
 	}
 	r.Now = g.Now().UTC().Truncate(time.Millisecond)
+	if rt.limitsItself != nil {
+		if act := rt.limitsItself(ctx, r, client); act != nil {
+			return act()
+		}
+	}
 	if err := gate.KnownFull(&r.Call, client); err != nil {
 		return nil, err
 	}

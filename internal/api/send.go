@@ -1,6 +1,7 @@
 package api
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"strings"
@@ -9,12 +10,10 @@ import (
 	"github.com/phone-otp/phone-otp/internal/admission"
 	"github.com/phone-otp/phone-otp/internal/auth"
 	"github.com/phone-otp/phone-otp/internal/otp"
+	"github.com/phone-otp/phone-otp/internal/phone"
 )
 
-const (
-	maxLocale       = 64
-	maxCaptchaToken = 2048
-)
+const maxCaptchaToken = 2048
 
 // Tokens checks bearer tokens. A bad one gives auth.ErrUnauthorized.
 type Tokens interface {
@@ -23,7 +22,7 @@ type Tokens interface {
 
 // SendReaders read the parts of a request that only the send route has.
 type SendReaders struct {
-	Phones Phones
+	Phones phone.Reader
 	// Tokens is nil if the deployment has no issuer.
 	Tokens   Tokens
 	Language func(locale, acceptLanguage, country string) string
@@ -34,29 +33,59 @@ func (g *Gateway) Send(sender *otp.Sender, in SendReaders) Handler {
 	return g.handler(route{
 		name:   admission.SendRoute,
 		public: true,
-		read: func(ctx context.Context, r *request) (action, error) {
-			f, err := r.form()
-			if err != nil {
-				return nil, err
+		limitsItself: func(ctx context.Context, r *request, client admission.ClientLimit) action {
+			if f, err := r.form(); err != nil || f.fields["idempotencyKey"] == nil {
+				return nil
 			}
-			req := otp.SendRequest{
-				Phone:        field(f, "phone", required, r.phone(in.Phones, r.Settings.LenientInput)),
-				Purpose:      field(f, "purpose", required, purpose),
-				CaptchaToken: field(f, "captchaToken", optional, upTo(maxCaptchaToken)),
+			req, key, err := r.sendRequest(in)
+			if err != nil || key == "" {
+				return nil
 			}
-			req.Language = in.Language(field(f, "locale", optional, upTo(maxLocale)), r.header("Accept-Language"), req.Phone.Country)
-			r.Audit.Purpose = string(req.Purpose)
-			return func() (_ any, err error) {
-				if req.Purpose.SignedIn() {
-					if req.Subject, err = r.subject(ctx, in.Tokens); err != nil {
-						return nil, err
+			return func() (any, error) {
+				// The subject is part of what the key stands for, so here the token is checked first.
+				if err := r.bindSubject(ctx, in.Tokens, &req); err != nil {
+					gate := g.Service.Gate
+					if full := gate.KnownFull(&r.Call, client); full != nil {
+						return nil, full
 					}
+					return nil, cmp.Or(gate.AdmitClient(ctx, &r.Call, client), err)
+				}
+				view, err := sender.SendOnce(ctx, &r.Call, req, key, client)
+				return sent(view), err
+			}
+		},
+		read: func(ctx context.Context, r *request) (action, error) {
+			req, _, err := r.sendRequest(in)
+			return func() (any, error) {
+				if err := r.bindSubject(ctx, in.Tokens, &req); err != nil {
+					return nil, err
 				}
 				view, err := sender.Send(ctx, &r.Call, req)
-				return issued(view), err
-			}, f.err()
+				return sent(view), err
+			}, err
 		},
 	})
+}
+
+// sendRequest reads a send's body. The key is "" if it has no idempotency key.
+func (r *request) sendRequest(in SendReaders) (req otp.SendRequest, key string, err error) {
+	f, err := r.form()
+	if err != nil {
+		return otp.SendRequest{}, "", err
+	}
+	region := field(f, "region", optional, region)
+	req = otp.SendRequest{
+		Phone:        field(f, "phone", required, r.phone(in.Phones, r.Settings.LenientInput || region != "", region)),
+		Purpose:      field(f, "purpose", required, purpose),
+		CaptchaToken: field(f, "captchaToken", optional, upTo(maxCaptchaToken)),
+	}
+	req.Language = in.Language(field(f, "locale", optional, upTo(MaxBody)), r.header("Accept-Language"), req.Phone.Country)
+	key = field(f, "idempotencyKey", optional, randomUUID)
+	r.Audit.Purpose = string(req.Purpose)
+	if err := f.err(); err != nil {
+		return otp.SendRequest{}, "", err
+	}
+	return req, key, nil
 }
 
 // Resend is POST /api/v1/auth/resend-otp.
@@ -81,17 +110,36 @@ func (g *Gateway) Resend(sender *otp.Sender) Handler {
 	})
 }
 
+// issued is what send, resend and challenge all say of a challenge.
 func issued(v otp.View) object {
-	return object{"challengeId": v.ID, "expiresAt": Timestamp(v.ExpiresAt), "attemptsRemaining": v.AttemptsRemaining}
+	data := object{
+		"challengeId": v.ID, "expiresAt": Timestamp(v.ExpiresAt), "attemptsRemaining": v.AttemptsRemaining,
+		"phoneMask": v.Phone.Mask(), "resendAvailableAt": nil,
+	}
+	if at := v.ResendAvailableAt; at != nil {
+		data["resendAvailableAt"] = Timestamp(*at)
+	}
+	return data
 }
 
-func (r *request) subject(ctx context.Context, tokens Tokens) (string, error) {
+// sent adds the whole phone, which only the sender may see: the holder of an id gets the mask.
+func sent(v otp.View) object {
+	data := issued(v)
+	data["phone"] = v.Phone.E164
+	return data
+}
+
+// bindSubject checks the bearer token of a purpose that needs one.
+func (r *request) bindSubject(ctx context.Context, tokens Tokens, req *otp.SendRequest) (err error) {
 	scheme, token, _ := strings.Cut(r.header("Authorization"), " ")
 	switch {
+	case !req.Purpose.SignedIn():
+		return nil
 	case tokens == nil:
-		return "", fmt.Errorf("%w: the deployment has no token issuer or secret", auth.ErrUnauthorized)
+		return fmt.Errorf("%w: the deployment has no token issuer or secret", auth.ErrUnauthorized)
 	case !strings.EqualFold(scheme, "Bearer"):
-		return "", fmt.Errorf("%w: no bearer token", auth.ErrUnauthorized)
+		return fmt.Errorf("%w: no bearer token", auth.ErrUnauthorized)
 	}
-	return tokens.Subject(ctx, strings.TrimSpace(token), r.Now)
+	req.Subject, err = tokens.Subject(ctx, strings.TrimSpace(token), r.Now)
+	return err
 }

@@ -28,7 +28,7 @@ func (g *Gateway) Verify() Handler {
 
 // find reads the last field, challengeId, and loads that challenge if the whole form is good.
 func (g *Gateway) find(ctx context.Context, r *request, f *form) (otp.Found, error) {
-	id := field(f, "challengeId", required, challengeID)
+	id := field(f, "challengeId", required, parseUUID)
 	if err := f.err(); err != nil {
 		return otp.Found{}, err
 	}

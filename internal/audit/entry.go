@@ -39,6 +39,8 @@ type Entry struct {
 	Country      string
 	PhoneMask    string
 	Test         bool
+	// Repeat marks a send that got an earlier request's challenge, and texted nothing.
+	Repeat bool
 
 	Guard       string
 	GuardReason string

@@ -66,6 +66,9 @@ func (e *Entry) details() []slog.Attr {
 	if e.Test {
 		attrs = append(attrs, slog.Bool("testNumber", true))
 	}
+	if e.Repeat {
+		attrs = append(attrs, slog.Bool("repeat", true))
+	}
 	if len(e.Attempts) > 0 {
 		attempts := make([]attempt, len(e.Attempts))
 		for i, a := range e.Attempts {

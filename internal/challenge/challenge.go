@@ -55,9 +55,15 @@ type Challenge struct {
 	Language string       `json:"lang"`
 	// Test marks a configured test number: its code is fixed and nothing was texted.
 	Test bool `json:"test,omitempty"`
+	// TestCode is a digest of that code with the challenge's id, by which a change of code is noticed.
+	TestCode string `json:"tcode,omitempty"`
+	// Starting is set while a send with an idempotency key is making the first text; see start.go.
+	Starting *Stamp `json:"starting,omitempty"`
 
 	Code     Code  `json:"code"`
 	Previous *Code `json:"prev,omitempty"`
+	// PreviousStands keeps Previous working, because Code is from a resend whose fate nobody recorded.
+	PreviousStands bool `json:"stands,omitempty"`
 	// Guesses holds the id of each request that spent an attempt.
 	Guesses    []string   `json:"guesses,omitempty"`
 	Resends    int        `json:"resends,omitempty"`
@@ -83,6 +89,9 @@ const (
 // Exists reports whether the challenge was ever issued.
 func (c *Challenge) Exists() bool { return c.Code.Hash != "" }
 
+// Empty reports whether the challenge neither exists nor is being started.
+func (c *Challenge) Empty() bool { return !c.Exists() && c.Starting == nil }
+
 // Current is the newest code.
 func (c *Challenge) Current() Code {
 	if offered := c.offered(); offered != nil {
@@ -94,8 +103,19 @@ func (c *Challenge) Current() Code {
 // Expired reports whether the newest code's time is up.
 func (c *Challenge) Expired(now time.Time) bool { return !now.Before(c.Current().ExpiresAt) }
 
+// Visible reports whether the holder of the id may still look at the challenge: until its code expires
+// and, once verified, for as long as it can be consumed.
+func (c *Challenge) Visible(r Rules, now time.Time) bool {
+	return c.Exists() && (!c.Expired(now) || c.Used != nil && now.Before(c.Used.At.Add(r.ConsumeWindow)))
+}
+
 // KeepUntil is when the item may be deleted.
-func (c *Challenge) KeepUntil() time.Time { return c.Current().ExpiresAt.Add(retention) }
+func (c *Challenge) KeepUntil(now time.Time) time.Time {
+	if !c.Exists() {
+		return now.Add(retention)
+	}
+	return c.Current().ExpiresAt.Add(retention)
+}
 
 // AttemptsRemaining is the number of guesses that may still be judged.
 func (c *Challenge) AttemptsRemaining(r Rules) int { return max(0, r.MaxAttempts-len(c.Guesses)) }

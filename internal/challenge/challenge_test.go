@@ -122,10 +122,10 @@ func TestStatusAndAttempts(t *testing.T) {
 
 func TestOnlyTheNewestDeliveriesAreKept(t *testing.T) {
 	s := after()
-	s.RecordFirstDeliveries([]Delivery{{Provider: "a"}, {Provider: "b"}})
+	s.FinishStart([]Delivery{{Provider: "a"}, {Provider: "b"}})
 	offered("second")(s)
 	s.FinishResend(s.rules, "second", []Delivery{{Provider: "c"}, {Provider: "d"}, {Provider: "e"}})
-	s.RecordFirstDeliveries([]Delivery{{Provider: "late"}})
+	s.FinishStart([]Delivery{{Provider: "late"}})
 	if got := fmt.Sprint(s.Providers()); got != "[b c d e]" {
 		t.Errorf("got %s", got)
 	}

@@ -10,13 +10,6 @@ type Delivery struct {
 	MessageID string `json:"id,omitempty"`
 }
 
-// RecordFirstDeliveries keeps the answers to the first send, unless a resend has already recorded its own.
-func (c *Challenge) RecordFirstDeliveries(deliveries []Delivery) {
-	if len(c.Deliveries) == 0 {
-		c.addDeliveries(deliveries)
-	}
-}
-
 // Providers lists who was asked to send, oldest first.
 func (c *Challenge) Providers() []string {
 	names := make([]string, len(c.Deliveries))

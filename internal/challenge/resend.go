@@ -58,14 +58,26 @@ func (c *Challenge) BeginResend(r Rules, id string, now time.Time) error {
 		return ErrResendCap
 	case wait > 0 && r.ResendCooldown > 0:
 		return CooldownError{wait}
-	case c.Resend != nil && now.Before(c.Resend.Began.At.Add(timeout.ResendLease)):
-		return CooldownError{c.Resend.Began.At.Add(max(r.ResendCooldown, timeout.ResendLease)).Sub(now)}
-	case c.Resend != nil:
-		// The request that began that resend is over. Its text may have gone, so it counts as finished.
-		c.FinishResend(r, c.Resend.Began.By, nil)
+	case c.stillStarting(now):
+		return CooldownError{c.Starting.At.Add(timeout.Lease).Sub(now)}
+	case c.Resend != nil && now.Before(c.Resend.Began.At.Add(timeout.Lease)):
+		return CooldownError{c.Resend.Began.At.Add(max(r.ResendCooldown, timeout.Lease)).Sub(now)}
+	case c.offered() != nil:
+		c.adoptAbandonedCode()
 	}
 	c.Resend = &Resend{Began: Stamp{At: now, By: id}}
 	return nil
+}
+
+// adoptAbandonedCode settles a resend whose request ended without saying whether its text went. It
+// counts as a resend, and its code works. But the last code known to have gone may be the only one that
+// the user has, so that works too, on the same attempts, until a resend finishes.
+func (c *Challenge) adoptAbandonedCode() {
+	if !c.PreviousStands {
+		c.Previous, c.PreviousStands = new(c.Code), true
+	}
+	c.Code = *c.Resend.Code
+	c.Resends++
 }
 
 // Offer stores the new code, before it is texted.
@@ -85,10 +97,13 @@ func (c *Challenge) FinishResend(r Rules, id string, deliveries []Delivery) {
 		return
 	}
 	if next := c.Resend.Code; next != nil {
-		c.Previous = nil
-		if r.AcceptPreviousCode {
+		switch {
+		case !r.AcceptPreviousCode:
+			c.Previous = nil
+		case !c.PreviousStands:
 			c.Previous = new(c.Code)
 		}
+		c.PreviousStands = false
 		if r.ResendResetsAttempts && c.Used == nil {
 			c.Guesses = c.Guesses[c.Resend.Spent:]
 		}

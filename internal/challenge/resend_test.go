@@ -25,8 +25,8 @@ func TestBeginResend(t *testing.T) {
 		"expired":                   {after(wait(10 * time.Minute)), ErrNotResendable},
 		"no such challenge":         {after(erased), ErrNotResendable},
 
-		"while another is under way":     {after(noCooldown, offered("second")), CooldownError{timeout.ResendLease}},
-		"once that one's lease is over":  {after(noCooldown, offered("second"), wait(timeout.ResendLease)), nil},
+		"while another is under way":     {after(noCooldown, offered("second")), CooldownError{timeout.Lease}},
+		"once that one's lease is over":  {after(noCooldown, offered("second"), wait(timeout.Lease)), nil},
 		"an unfinished one counts":       {after(resent("second"), resent("third"), offered("fourth"), wait(time.Minute)), ErrResendCap},
 		"an undone one does not":         {after(resent("second"), resent("third"), offered("fourth"), aborted("fourth")), nil},
 		"the same request, written anew": {after(offered("mine")), nil},

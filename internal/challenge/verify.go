@@ -51,7 +51,7 @@ func (c *Challenge) Claim(r Rules, id string, now time.Time) error {
 // Live lists the codes that a guess may match, newest first.
 func (c *Challenge) Live(r Rules, now time.Time) []Code {
 	candidates := []*Code{c.offered(), &c.Code}
-	if r.AcceptPreviousCode {
+	if r.AcceptPreviousCode || c.PreviousStands {
 		candidates = append(candidates, c.Previous)
 	}
 	var live []Code

@@ -30,6 +30,12 @@ func TestGuess(t *testing.T) {
 		"after an undone resend, the old":     {after(offered("second"), aborted("second")), "first", nil},
 		"after an undone resend, not the new": {after(offered("second"), aborted("second")), "second", WrongCodeError{4}},
 
+		"after an abandoned resend, the old": {after(offered("second"), offered("third"), aborted("third")), "first", nil},
+		"and the abandoned one":              {after(offered("second"), offered("third"), aborted("third")), "second", nil},
+		"also after two":                     {after(offered("second"), offered("third"), offered("fourth")), "first", nil},
+		"on the same attempts":               {after(wrongGuesses(5), offered("second"), offered("third"), aborted("third")), "first", ErrExhausted},
+		"until a resend finishes":            {after(offered("second"), resent("third")), "first", WrongCodeError{4}},
+
 		"the previous code, where accepted": {after(acceptPrevious, resent("second"), wrongGuesses(4)), "first", nil},
 		"until its own expiry":              {after(acceptPrevious, resent("second"), wait(9*time.Minute+30*time.Second)), "first", WrongCodeError{4}},
 		"but no older one":                  {after(acceptPrevious, resent("second"), resent("third")), "first", WrongCodeError{4}},

@@ -4,13 +4,15 @@ import (
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/challenge"
+	"github.com/phone-otp/phone-otp/internal/phone"
 )
 
 // View is what the holder of a challenge's id may know.
 type View struct {
-	ID                string
-	Purpose           challenge.Purpose
-	PhoneMask         string
+	ID      string
+	Purpose challenge.Purpose
+	// Phone is shown masked, except to the request that named it.
+	Phone             phone.Number
 	Status            challenge.Status
 	ExpiresAt         time.Time
 	AttemptsRemaining int
@@ -19,9 +21,9 @@ type View struct {
 	ResendAvailableAt *time.Time
 }
 
-// Describe shows a challenge that has not expired.
+// Describe shows a challenge to the holder of its id.
 func Describe(call *Call, f Found) (View, error) {
-	if c := &f.record.Value; !c.Exists() || c.Expired(call.Now) {
+	if !f.record.Value.Visible(call.Settings.Rules, call.Now) || f.testNumberEnded(call) {
 		return View{}, challenge.ErrNotFound
 	}
 	return f.view(call.Settings.Rules), nil
@@ -30,7 +32,7 @@ func Describe(call *Call, f Found) (View, error) {
 func (f *Found) view(rules challenge.Rules) View {
 	c := &f.record.Value
 	v := View{
-		ID: f.ID, Purpose: c.Purpose, PhoneMask: c.Phone.Mask(), Status: c.Status(rules),
+		ID: f.ID, Purpose: c.Purpose, Phone: c.Phone, Status: c.Status(rules),
 		ExpiresAt: c.Current().ExpiresAt, AttemptsRemaining: c.AttemptsRemaining(rules), Resends: c.Resends,
 	}
 	if at, ok := c.ResendAvailableAt(rules); ok {

@@ -4,19 +4,21 @@ import (
 	"context"
 
 	"github.com/phone-otp/phone-otp/internal/admission"
-	"github.com/phone-otp/phone-otp/internal/audit"
 	"github.com/phone-otp/phone-otp/internal/challenge"
 )
 
 // Resend texts a fresh code for a challenge. See challenge.Resend for why it takes three writes.
 func (s *Sender) Resend(ctx context.Context, call *Call, f Found, captchaToken string) (View, error) {
 	rules, id := call.Settings.Rules, string(call.ID)
+	if f.testNumberEnded(call) {
+		return View{}, challenge.ErrNotResendable
+	}
 	text := admissionRequest(&f.record.Value)
 	text.Resend, text.CaptchaToken = true, captchaToken
-	err := s.update(ctx, &f, func(c *challenge.Challenge) error {
-		if testNumberEnded(call, c) {
-			return challenge.ErrNotResendable
-		}
+	abort := func(deliveries []challenge.Delivery, permit *admission.Permit) {
+		s.abort(ctx, call, &f, permit, "undoing the resend", func(c *challenge.Challenge) bool { return c.AbortResend(id, deliveries) })
+	}
+	err := s.update(ctx, call, &f, func(c *challenge.Challenge) error {
 		if err := c.BeginResend(rules, id, call.Now); err != nil {
 			return err
 		}
@@ -28,26 +30,26 @@ func (s *Sender) Resend(ctx context.Context, call *Call, f Found, captchaToken s
 
 	permit, code, err := s.admitAndMakeCode(ctx, call, f.ID, text)
 	if err != nil {
-		s.abortResend(ctx, call, &f, nil, nil)
+		abort(nil, nil)
 		return View{}, err
 	}
 
-	err = s.update(ctx, &f, func(c *challenge.Challenge) error {
+	err = s.update(ctx, call, &f, func(c *challenge.Challenge) error {
 		c.Receipt = permit.Receipt()
 		return c.Offer(id, code.stored)
 	})
 	if err != nil {
-		s.abortResend(ctx, call, &f, nil, permit)
+		abort(nil, permit)
 		return View{}, err
 	}
 
 	outcome := s.deliver(ctx, call, &f.record.Value, code.digits, permit)
 	if err := outcome.Err(); err != nil {
-		s.abortResend(ctx, call, &f, deliveries(outcome), permit)
+		abort(deliveries(outcome), permit)
 		return View{}, err
 	}
 
-	err = s.update(ctx, &f, func(c *challenge.Challenge) error {
+	err = s.update(ctx, call, &f, func(c *challenge.Challenge) error {
 		c.FinishResend(rules, id, deliveries(outcome))
 		return nil
 	})
@@ -55,19 +57,4 @@ func (s *Sender) Resend(ctx context.Context, call *Call, f Found, captchaToken s
 		return View{}, err
 	}
 	return f.view(rules), nil
-}
-
-// abortResend undoes a resend that texted nothing. The permit, if it got one, is refunded only if
-// its code was withdrawn before anyone guessed at it. Otherwise refused resends would give guesses
-// at fresh codes without using up the phone's limit, on which the odds of guessing rest.
-func (s *Sender) abortResend(ctx context.Context, call *Call, f *Found, deliveries []challenge.Delivery, permit *admission.Permit) {
-	guessedAt := false
-	err := s.update(ctx, f, func(c *challenge.Challenge) error {
-		guessedAt = c.AbortResend(string(call.ID), deliveries) || guessedAt
-		return nil
-	})
-	audit.Warn(ctx, "undoing the resend", err)
-	if permit != nil && err == nil && !guessedAt {
-		permit.Refund(ctx)
-	}
 }

@@ -8,6 +8,7 @@ import (
 	"github.com/phone-otp/phone-otp/internal/admission"
 	"github.com/phone-otp/phone-otp/internal/audit"
 	"github.com/phone-otp/phone-otp/internal/challenge"
+	"github.com/phone-otp/phone-otp/internal/delivery"
 	"github.com/phone-otp/phone-otp/internal/phone"
 	"github.com/phone-otp/phone-otp/internal/store"
 	"github.com/phone-otp/phone-otp/internal/timeout"
@@ -25,48 +26,67 @@ type SendRequest struct {
 
 // Send starts a challenge and texts its code. The code is stored first, so any text that arrives works.
 func (s *Sender) Send(ctx context.Context, call *Call, req SendRequest) (View, error) {
-	c := challenge.Challenge{Purpose: req.Purpose, Phone: req.Phone, Subject: req.Subject, Language: req.Language}
-	_, c.Test = call.Settings.TestNumber(c.Phone.E164, call.Now)
-	notePhone(call, &c)
-	text := admissionRequest(&c)
-	text.CaptchaToken = req.CaptchaToken
-	if err := admission.Screen(call.Settings, text); err != nil {
+	id := uuid.NewString()
+	c := newChallenge(call, id, req)
+	if err := admission.Screen(call.Settings, admissionRequest(&c)); err != nil {
 		return View{}, err
 	}
 
-	id := uuid.NewString()
-	permit, code, err := s.admitAndMakeCode(ctx, call, id, text)
+	permit, digits, err := s.admitFirstText(ctx, call, id, &c, req.CaptchaToken)
 	if err != nil {
 		return View{}, err
 	}
 
-	c.Code, c.Receipt = code.stored, permit.Receipt()
 	f := Found{id, store.Absent[challenge.Challenge](ChallengeKey(id))}
 	call.Audit.ChallengeRef = ChallengeRef(f.record.Key)
-	// Nobody else knows the id yet, so nobody else can have written the item.
-	if err := s.update(ctx, &f, func(item *challenge.Challenge) error { *item = c; return nil }); err != nil {
+	// Nobody else knows the id yet, so nobody else can have written the item, or can guess at its code.
+	if err := s.update(ctx, call, &f, func(item *challenge.Challenge) error { *item = c; return nil }); err != nil {
 		permit.Refund(ctx)
 		return View{}, err
 	}
 
-	outcome := s.deliver(ctx, call, &c, code.digits, permit)
+	outcome := s.deliver(ctx, call, &c, digits, permit)
 	if outcome.Err() != nil {
 		permit.Refund(ctx)
 	}
-	s.recordDeliveries(ctx, &f, deliveries(outcome))
+	s.finishStart(ctx, call, &f, outcome)
 	if err := outcome.Err(); err != nil {
 		return View{}, err
 	}
 	return f.view(call.Settings.Rules), nil
 }
 
-// recordDeliveries stores the providers' answers, for the next resend and for the operator. The code
-// works without them.
-func (s *Sender) recordDeliveries(ctx context.Context, f *Found, deliveries []challenge.Delivery) {
+// newChallenge has everything but a code.
+func newChallenge(call *Call, id string, req SendRequest) challenge.Challenge {
+	c := challenge.Challenge{Purpose: req.Purpose, Phone: req.Phone, Subject: req.Subject, Language: req.Language}
+	if test, ok := call.Settings.TestNumber(c.Phone.E164, call.Now); ok {
+		c.Test, c.TestCode = true, testCodeDigest(id, test.Code)
+	}
+	notePhone(call, &c)
+	return c
+}
+
+// admitFirstText gets a permit, and gives c its code. It returns the code's digits.
+func (s *Sender) admitFirstText(
+	ctx context.Context, call *Call, id string, c *challenge.Challenge, captchaToken string,
+) (*admission.Permit, string, error) {
+	text := admissionRequest(c)
+	text.CaptchaToken = captchaToken
+	permit, code, err := s.admitAndMakeCode(ctx, call, id, text)
+	if err != nil {
+		return nil, "", err
+	}
+	c.Code, c.Receipt = code.stored, permit.Receipt()
+	return permit, code.digits, nil
+}
+
+// finishStart stores the providers' answers, for the next resend and for the operator. The code works
+// without them.
+func (s *Sender) finishStart(ctx context.Context, call *Call, f *Found, outcome delivery.Outcome) {
 	ctx, cancel := context.WithTimeout(ctx, timeout.RecordDelivery)
 	defer cancel()
-	audit.Warn(ctx, "recording the provider's answer", s.update(ctx, f, func(c *challenge.Challenge) error {
-		c.RecordFirstDeliveries(deliveries)
+	audit.Warn(ctx, "recording the provider's answer", s.update(ctx, call, f, func(c *challenge.Challenge) error {
+		c.FinishStart(deliveries(outcome))
 		return nil
 	}))
 }

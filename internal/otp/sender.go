@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/admission"
+	"github.com/phone-otp/phone-otp/internal/audit"
 	"github.com/phone-otp/phone-otp/internal/auth/keyring"
 	"github.com/phone-otp/phone-otp/internal/challenge"
 	"github.com/phone-otp/phone-otp/internal/delivery"
@@ -79,6 +80,23 @@ func (s *Sender) deliver(ctx context.Context, call *Call, c *challenge.Challenge
 	call.Audit.Language, call.Audit.Attempts = c.Language, outcome.Attempts
 	call.Audit.Segments = style.Measure(message.Text).Segments
 	return outcome
+}
+
+// abort withdraws a code that was not texted. The permit, if there is one, is refunded only if that is
+// stored and nobody had guessed at the code. Otherwise refused texts would give guesses at fresh codes
+// without using up the phone's limit, on which the odds of guessing rest.
+func (s *Sender) abort(
+	ctx context.Context, call *Call, f *Found, permit *admission.Permit, what string, withdraw func(*challenge.Challenge) (guessedAt bool),
+) {
+	guessedAt := false
+	err := s.update(ctx, call, f, func(c *challenge.Challenge) error {
+		guessedAt = withdraw(c) || guessedAt
+		return nil
+	})
+	audit.Warn(ctx, what, err)
+	if permit != nil && err == nil && !guessedAt {
+		permit.Refund(ctx)
+	}
 }
 
 // deliveries is an outcome as a challenge keeps it.

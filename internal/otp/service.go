@@ -38,7 +38,7 @@ func (s *Service) Find(ctx context.Context, call *Call, id string) (Found, error
 	if err != nil {
 		return Found{}, err
 	}
-	if record.Exists() {
+	if record.Value.Exists() {
 		notePhone(call, &record.Value)
 	}
 	return Found{id, record}, nil
@@ -53,24 +53,19 @@ func admissionRequest(c *challenge.Challenge) admission.Request {
 	return admission.Request{Phone: c.Phone, TestNumber: c.Test, Receipt: c.Receipt}
 }
 
-// testNumberEnded reports whether c is for a test number that has since ended or been removed.
-func testNumberEnded(call *Call, c *challenge.Challenge) bool {
-	_, listed := call.Settings.TestNumber(c.Phone.E164, call.Now)
-	return c.Test && !listed
-}
-
 // update applies a transition atomically, and leaves the result in f. The transition may run more
 // than once, so it must not call anything outside.
-func (s *Service) update(ctx context.Context, f *Found, transition func(*challenge.Challenge) error) error {
+func (s *Service) update(ctx context.Context, call *Call, f *Found, transition func(*challenge.Challenge) error) error {
 	record, err := store.Update(ctx, s.Store, f.record, func(c *challenge.Challenge) (time.Time, error) {
+		wasEmpty := c.Empty()
 		if err := transition(c); err != nil {
 			return time.Time{}, err
 		}
-		if !c.Exists() {
+		if wasEmpty && c.Empty() {
 			// It was erased under the request, and must not come back as an empty item.
 			return time.Time{}, challenge.ErrNotResendable
 		}
-		return c.KeepUntil(), nil
+		return c.KeepUntil(call.Now), nil
 	})
 	if err == nil {
 		f.record = record

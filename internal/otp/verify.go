@@ -2,6 +2,8 @@ package otp
 
 import (
 	"context"
+	"errors"
+	"slices"
 
 	"github.com/phone-otp/phone-otp/internal/auth/keyring"
 	"github.com/phone-otp/phone-otp/internal/challenge"
@@ -10,32 +12,35 @@ import (
 // Verify judges one guess: it claims an attempt, compares, and only then uses up the challenge.
 func (s *Service) Verify(ctx context.Context, call *Call, f Found, guess string) error {
 	rules, id := call.Settings.Rules, string(call.ID)
-	if testNumberEnded(call, &f.record.Value) {
+	if f.testNumberEnded(call) {
 		return challenge.ErrExpired
 	}
 	if err := f.record.Value.Claimable(rules, call.Now); err != nil {
 		return err
 	}
 	// The keys are fetched before the claim, so that one that cannot be had costs no attempt.
-	if _, err := s.liveCodes(ctx, call, &f.record.Value); err != nil {
+	live, err := s.liveCodes(ctx, call, &f.record.Value)
+	if err != nil {
 		return err
 	}
-	if err := s.update(ctx, &f, func(c *challenge.Challenge) error { return c.Claim(rules, id, call.Now) }); err != nil {
+	asRead := f.record.Value.Live(rules, call.Now)
+	if err := s.update(ctx, call, &f, func(c *challenge.Challenge) error { return c.Claim(rules, id, call.Now) }); err != nil {
 		return err
 	}
 
 	// A resend may have changed the codes since the read. The guess is for those at the claim.
 	claimed := f.record.Value
-	live, err := s.liveCodes(ctx, call, &claimed)
-	if err != nil {
-		return err
+	if !slices.EqualFunc(asRead, claimed.Live(rules, call.Now), func(a, b challenge.Code) bool { return a.Hash == b.Hash }) {
+		if live, err = s.liveCodes(ctx, call, &claimed); err != nil {
+			return err
+		}
 	}
 	for _, code := range live {
-		if !s.Matches(code.key, code.Hash, f.ID, guess) {
+		if !s.Matches(code.key, code.Hash, f.ID, guess) || f.isRetiredTestCode(call, guess) {
 			continue
 		}
 		call.Audit.TimeToVerify = call.Now.Sub(code.SentAt)
-		if err := s.update(ctx, &f, func(c *challenge.Challenge) error { return c.Confirm(rules, id, code.Code, call.Now) }); err != nil {
+		if err := s.update(ctx, call, &f, func(c *challenge.Challenge) error { return c.Confirm(rules, id, code.Code, call.Now) }); err != nil {
 			return err
 		}
 		// Only one request gets here for a challenge, so a code sent many times at once earns credit once.
@@ -50,15 +55,23 @@ type keyedCode struct {
 	key keyring.Key
 }
 
-// liveCodes lists the codes that a guess may match, each with the key that hashed it.
+// liveCodes lists the codes that a guess may match, each with the key that hashed it. It leaves out a
+// code whose key is gone for good, unless that leaves none.
 func (s *Service) liveCodes(ctx context.Context, call *Call, c *challenge.Challenge) ([]keyedCode, error) {
 	var live []keyedCode
+	var gone error
 	for _, code := range c.Live(call.Settings.Rules, call.Now) {
-		key, err := s.Keys.ByID(ctx, code.KeyID)
-		if err != nil {
+		switch key, err := s.Keys.ByID(ctx, code.KeyID); {
+		case errors.Is(err, keyring.ErrKeyGone):
+			gone = err
+		case err != nil:
 			return nil, err
+		default:
+			live = append(live, keyedCode{code, key})
 		}
-		live = append(live, keyedCode{code, key})
+	}
+	if live == nil {
+		return nil, gone
 	}
 	return live, nil
 }

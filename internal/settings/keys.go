@@ -57,6 +57,7 @@ func (s *Settings) keys() []key {
 			"sms.blocked_number_types", `["premium","shared_cost","toll_free","non_geographic"]`,
 			into(&s.Policy.BlockedTypes, list(oneOf(phone.Types()...))),
 		},
+		{"sms.extra_mobile_ranges", `[]`, into(&s.ExtraMobiles, list(mobileRange))},
 		{"sms.daily_budget", `1000`, into(&s.Budget.Daily, integer(0, maxBudget))},
 		{"sms.daily_budget_by_country", `{}`, into(&s.Budget.ByCountry, byRegion(integer(0, maxBudget)))},
 

@@ -13,6 +13,7 @@ import (
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/admission/limit"
+	"github.com/phone-otp/phone-otp/internal/phone"
 )
 
 // reader checks one JSON value. Its errors reach the log, so they do not quote the value: it could
@@ -88,6 +89,15 @@ func senderID(raw []byte) (string, error) {
 		return "", err
 	}
 	return matching(`[A-Za-z0-9-]{3,11}`, want)(raw)
+}
+
+func mobileRange(raw []byte) (phone.Range, error) {
+	const want = `a plus, the range's first digits and an X for each further digit, 8 to 15 in all, such as "+22087XXXXXXX"`
+	s, err := matching(`\+[1-9]\d+[Xx]*`, want)(raw)
+	if err != nil || len(s) < 9 || len(s) > 16 {
+		return "", errors.New("must be a string holding " + want)
+	}
+	return phone.Range(strings.ToUpper(s)), nil
 }
 
 func optional(read reader[string]) reader[string] {

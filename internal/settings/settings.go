@@ -25,6 +25,7 @@ type Settings struct {
 	BcryptCost    int
 	LenientInput  bool
 	DefaultRegion string
+	ExtraMobiles  []phone.Range
 	TestNumbers   []TestNumber
 
 	Throttles    Throttles

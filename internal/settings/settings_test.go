@@ -3,16 +3,12 @@ package settings
 import (
 	"encoding/json"
 	"fmt"
-	"maps"
 	"os"
 	"regexp"
-	"slices"
 	"strings"
 	"sync"
 	"testing"
 	"time"
-
-	"github.com/nyaruka/phonenumbers"
 
 	"github.com/phone-otp/phone-otp/internal/store"
 	"github.com/phone-otp/phone-otp/internal/store/memory"
@@ -61,6 +57,8 @@ func TestBadValueIsNamedButNotQuoted(t *testing.T) {
 		{"sms.blocked_number_types", `["expensive"]`, "premium"},
 		{"sms.daily_budget_by_country", `{"us":1,"US":2}`, "twice"},
 		{"sms.daily_budget_by_country", `{"US":-1}`, "whole number"},
+		{"sms.extra_mobile_ranges", `["+22087"]`, "an X for each"},
+		{"sms.extra_mobile_ranges", `["+22087*"]`, "an X for each"},
 		{"sms.sender_id", `"12345"`, "letter"},
 		{"sms.templates", `{"en":"Hello"}`, "{code}"},
 		{"sms.webotp_domain", `"https://example.com"`, ""},
@@ -93,12 +91,6 @@ func TestBadDocumentNamesTheCause(t *testing.T) {
 		if _, err := resolve(doc); !strings.Contains(fmt.Sprint(err), cause) {
 			t.Errorf("%s: got %v, want %q", doc, err, cause)
 		}
-	}
-}
-
-func TestRegionsAreThoseOfTheNumberingPlans(t *testing.T) {
-	if want := slices.Sorted(maps.Keys(phonenumbers.GetSupportedRegions())); !slices.Equal(strings.Fields(regions), want) {
-		t.Errorf("want %v", want)
 	}
 }
 

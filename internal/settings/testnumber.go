@@ -1,8 +1,10 @@
 package settings
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
+	"strings"
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/phone"
@@ -30,14 +32,22 @@ func (s *Settings) TestNumber(e164 string, now time.Time) (TestNumber, bool) {
 	return TestNumber{}, false
 }
 
-// ReadPhone makes a number canonical with parse, unless it is a test number. That stands as it was
-// configured, whatever the numbering plans make of it.
-func (s *Settings) ReadPhone(text string, now time.Time, parse func(string) (phone.Number, error)) (phone.Number, error) {
-	n, err := parse(text)
-	if _, test := s.TestNumber(text, now); test {
-		n.E164, err = text, nil
+// ReadPhone reads a phone by these settings. With asTyped it is read as a person in region would
+// write it, or else one in the default region. A test number stands as it was configured, whatever
+// the numbering plans make of it.
+func (s *Settings) ReadPhone(plans phone.Reader, text string, asTyped bool, region string, now time.Time) (phone.Number, error) {
+	literal := text
+	if asTyped {
+		if literal = input.CleanPhone(text); strings.HasPrefix(literal, "00") {
+			literal = "+" + literal[2:]
+		}
 	}
-	return n, err
+	if _, test := s.TestNumber(literal, now); test {
+		return plans.Describe(literal), nil
+	}
+	return plans.Read(text, phone.ReadOptions{
+		AsTyped: asTyped, Region: cmp.Or(region, s.DefaultRegion), Policy: s.Policy, ExtraMobiles: s.ExtraMobiles,
+	})
 }
 
 func testNumber(raw []byte) (TestNumber, error) {

@@ -9,9 +9,12 @@ const (
 	Request = 9 * time.Second
 	// ReplyMargin is kept back from Lambda's own deadline, so that a hang ends in our 503 and not its 502.
 	ReplyMargin = 250 * time.Millisecond
-	// ResendLease is how long one resend shuts out others. It outlasts a Request, so a resend that
-	// finds an older lease knows that the request which took it is over.
-	ResendLease = 15 * time.Second
+	// Lease is how long a request that is texting for a challenge shuts out others. It outlasts a
+	// Request, so whoever finds an older lease knows that the request which took it is over.
+	Lease = 15 * time.Second
+	// AwaitFirstText is how long a repeated send waits for the first. It is longer than one Provider
+	// takes to fail, and leaves the repeat time to text in the first one's place.
+	AwaitFirstText = 4 * time.Second
 
 	// Guard bounds one judgement by the pumping guard. When its items hang, enough of the Request is
 	// left to refund the phone or, in monitor mode, to send the text.

@@ -7,10 +7,12 @@ import (
 
 func TestEachLimitFitsInsideTheNext(t *testing.T) {
 	for name, c := range map[string]struct{ inner, outer time.Duration }{
-		"a request ends before its resend's lease":      {Request, ResendLease},
+		"a request ends before its lease":               {Request, Lease},
 		"a hung guard leaves time to text and record":   {Guard + Provider + RecordDelivery, Request},
 		"a hung captcha leaves time to text and record": {Captcha + Provider + RecordDelivery, Request},
 		"a slow issuer leaves time to text and record":  {CacheReload + IssuerKeys + Provider + RecordDelivery, Request},
+		"a repeat outwaits one provider":                {Provider, AwaitFirstText},
+		"and then has time to text and record":          {AwaitFirstText + Provider + RecordDelivery, Request},
 		"a provider's least time is under its most":     {ProviderMinimum, Provider},
 	} {
 		if c.inner >= c.outer {

@@ -16,6 +16,9 @@ type Limiter struct {
 
 // Receipt is one admitted request's place in a Window.
 type Receipt struct {
+	// Repeat means that the window already held the id, so nothing was counted.
+	Repeat bool
+
 	window store.Record[Window]
 	id     store.ChangeID
 	span   time.Duration
@@ -24,7 +27,9 @@ type Receipt struct {
 // Spend admits the request with this id to a window, as read or as supposed absent, or returns an
 // ExceededError.
 func (l Limiter) Spend(ctx context.Context, window store.Record[Window], id store.ChangeID, rates ...Rate) (Receipt, error) {
+	repeat := false
 	spent, err := store.Update(ctx, l.Store, window, func(w *Window) (time.Time, error) {
+		repeat = w.holds(string(id), l.Now(), longest(rates))
 		return w.Admit(string(id), l.Now(), rates)
 	})
 	if errors.Is(err, store.ErrContended) {
@@ -34,7 +39,7 @@ func (l Limiter) Spend(ctx context.Context, window store.Record[Window], id stor
 	if err != nil {
 		return Receipt{}, err
 	}
-	return Receipt{spent, id, longest(rates)}, nil
+	return Receipt{repeat, spent, id, longest(rates)}, nil
 }
 
 // Refund takes a request out of its window again. It does nothing for the zero Receipt.

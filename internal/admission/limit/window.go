@@ -49,7 +49,7 @@ func (w *Window) Admit(id string, now time.Time, rates []Rate) (time.Time, error
 		at = (*w)[n-1].at()
 	}
 	next, span := newHit(id, at), longest(rates)
-	if slices.ContainsFunc(*w, next.sameRequest) {
+	if w.holds(id, now, span) {
 		return at.Add(span), nil
 	}
 	if wait := w.Wait(now, rates); wait > 0 {
@@ -59,6 +59,11 @@ func (w *Window) Admit(id string, now time.Time, rates []Rate) (time.Time, error
 		*w = w.merge(span)
 	}
 	return at.Add(span), nil
+}
+
+func (w Window) holds(id string, now time.Time, span time.Duration) bool {
+	live := w.within(now, span)
+	return len(live) > 0 && slices.ContainsFunc(live, newHit(id, now).sameRequest)
 }
 
 // merge moves each old hit forward to the end of its slice of time. An event then counts for up to

@@ -8,6 +8,9 @@ import (
 	"github.com/phone-otp/phone-otp/internal/auth/secret"
 )
 
+// ErrKeyGone means that a hash was made two rotations ago or more.
+var ErrKeyGone = fmt.Errorf("%w: the code's key is neither the current nor the previous one", secret.ErrUnavailable)
+
 // Ring holds the current key, and any other that a live challenge has asked for.
 type Ring struct {
 	secret secret.Secret
@@ -42,5 +45,5 @@ func (r *Ring) ByID(ctx context.Context, id string) (Key, error) {
 			return key, nil
 		}
 	}
-	return Key{}, fmt.Errorf("%w: the code's key is neither the current nor the previous one", secret.ErrUnavailable)
+	return Key{}, ErrKeyGone
 }

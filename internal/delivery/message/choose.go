@@ -26,15 +26,22 @@ func Choose(locale, acceptLanguage, country string) string {
 	return fromCountry(country)
 }
 
-// fromLocale also takes the POSIX and Java spellings: de_DE.UTF-8, zh_TW_#Hant.
+// fromLocale also takes the POSIX and Java spellings: de_DE.UTF-8, sr_RS@latin, zh_CN_#Hant.
 func fromLocale(locale string) string {
-	if i := strings.IndexAny(locale, ".@#"); i >= 0 {
-		locale = locale[:i]
+	name, modifier := locale, ""
+	if i := strings.IndexAny(locale, "@#"); i >= 0 {
+		name, modifier = locale[:i], strings.ToLower(locale[i+1:])
 	}
-	if len(locale) > maxTagBytes {
+	name, _, _ = strings.Cut(name, ".")
+	if len(name) > maxTagBytes {
 		return ""
 	}
-	tag, err := language.Parse(strings.Trim(locale, " _"))
+	tag, err := language.Parse(strings.Trim(name, " _"))
+	// POSIX names a script in English. Java gives its code, perhaps with extensions after it.
+	modifier, _, _ = strings.Cut(strings.NewReplacer("latin", "latn", "cyrillic", "cyrl", "_", "-").Replace(modifier), "-")
+	if script, unknown := language.ParseScript(modifier); err == nil && unknown == nil {
+		tag, err = language.Compose(tag, script)
+	}
 	if err != nil {
 		return ""
 	}

@@ -81,3 +81,14 @@ func FuzzChooseReturnsOnlyCatalogueTags(f *testing.F) {
 		}
 	})
 }
+
+func TestScriptAfterThePOSIXOrJavaLocaleIsHonoured(t *testing.T) {
+	for locale, want := range map[string]string{
+		"sr_RS_#Latn": "sr-Latn", "sr_RS@latin": "sr-Latn", "sr_RS.UTF-8@latin": "sr-Latn", "sr_ME@cyrillic": "sr", "sr_RS": "sr",
+		"zh_CN_#Hant": "zh-TW", "zh_TW_#Hans_x-java": "zh-CN", "de_DE@euro": "de", "th_TH_#u-nu-thai": "th", "ca_ES@valencia": "ca",
+	} {
+		if got := Choose(locale, "", ""); got != want {
+			t.Errorf("%s: got %s, want %s", locale, got, want)
+		}
+	}
+}

@@ -43,9 +43,9 @@ const isCode = (text) => /^\d{6}$/.test(clean(text));
 
 /**
  * @typedef {Record<string, string | number>} Vars
- * @typedef {{challengeId: string, expiresAt: string, attemptsRemaining: number}} Issued
- * @typedef {Issued & {purpose: string, phoneMask: string, resendAvailableAt: string | null,
- *   status: "pending" | "verified" | "exhausted"}} Described
+ * @typedef {{challengeId: string, expiresAt: string, attemptsRemaining: number, phoneMask: string,
+ *   resendAvailableAt: string | null}} Issued
+ * @typedef {Issued & {purpose: string, status: "pending" | "verified" | "exhausted"}} Described
  * @typedef {() => string | undefined | Promise<string | undefined>} TokenHook
  * @typedef {(need: {required: boolean}) => string | undefined | Promise<string | undefined>} CaptchaHook
  */
@@ -307,6 +307,21 @@ function send(client, request) {
 }
 
 /**
+ * Asks whether a try whose reply was lost has succeeded. While the last attempt is being judged the
+ * status is "exhausted", so it asks again for as long as a request can take.
+ * @param {OtpClient} client
+ * @param {string} id
+ */
+async function turnsOutVerified(client, id) {
+  for (const pause of [0, 500, 1500, 3000, 4000]) {
+    await new Promise((resolve) => setTimeout(resolve, pause));
+    const status = await client.challenge(id).then((reply) => reply.status, () => undefined);
+    if (status !== "exhausted") return status === "verified";
+  }
+  return false;
+}
+
+/**
  * @param {OtpClient} client
  * @param {Challenge} challenge
  * @param {string} code
@@ -316,8 +331,10 @@ function verify(client, challenge, code) {
   const verified = { challenge: { ...challenge, verified: true } };
   return client.verify(challenge.id, code).then(
     () => verified,
-    (/** @type {OtpError} */ error) => {
+    async (/** @type {OtpError} */ error) => {
       const failed = { error, notice: error.key };
+      const mayHaveSucceeded = error.uncertain || [EXHAUSTED, "auth.otp.verify.expired"].includes(error.key);
+      if (mayHaveSucceeded && (await turnsOutVerified(client, challenge.id))) return verified;
       switch (error.key) {
         // An earlier try succeeded and its reply was lost.
         case "auth.otp.verify.already_used":

@@ -47,7 +47,7 @@ type Deployment struct {
 // Examine runs every check that it can, whatever becomes of the others.
 func Examine(ctx context.Context, d Deployment, now time.Time) []Finding {
 	s, loaded := d.settings(ctx)
-	findings := []Finding{loaded}
+	findings := []Finding{loaded, numberingPlans(now)}
 	regions := []Region{{AWS: d.AWS}}
 	if s == nil {
 		findings = append(findings, Finding{
@@ -56,6 +56,7 @@ func Examine(ctx context.Context, d Deployment, now time.Time) []Finding {
 		})
 	} else {
 		findings = append(findings, sending(s)...)
+		findings = append(findings, texts(s)...)
 		findings = append(findings, testNumbers(s, now)...)
 		findings = append(findings, secrets(s, d.Parameters)...)
 		regions = SNSRegions(d.AWS, s.Delivery)

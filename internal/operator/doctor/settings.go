@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/admission/guard"
+	"github.com/phone-otp/phone-otp/internal/phone"
 	"github.com/phone-otp/phone-otp/internal/phone/plan"
 	"github.com/phone-otp/phone-otp/internal/settings"
 	"github.com/phone-otp/phone-otp/internal/store"
@@ -86,7 +87,7 @@ func testNumbers(s *settings.Settings, now time.Time) (findings []Finding) {
 			check, Warning, fmt.Sprintf("%s is never texted, and its fixed code works until %s.", t.Phone, t.Ends.Format(time.RFC3339)),
 			"Take it out of auth.otp_test_numbers once it has served.",
 		}
-		if n, err := (plan.Reader{}).Parse(t.Phone); err == nil && n.E164 != t.Phone {
+		if n, err := (plan.Reader{}).Read(t.Phone, phone.ReadOptions{}); err == nil && n.E164 != t.Phone {
 			f.Detail += " That is in this spelling only: " + n.E164 + " gets a real text."
 			f.Fix = "Write it as " + n.E164 + " in auth.otp_test_numbers."
 		}
@@ -96,4 +97,27 @@ func testNumbers(s *settings.Settings, now time.Time) (findings []Finding) {
 		return []Finding{{check, OK, "None is live.", ""}}
 	}
 	return findings
+}
+
+func texts(s *settings.Settings) (findings []Finding) {
+	for _, warning := range s.Style.Warnings() {
+		findings = append(findings, Finding{"texts", Warning, warning, "Change it with otpctl settings set, and check with otpctl message preview."})
+	}
+	return findings
+}
+
+// plansMaxAge is about a dozen releases of their source.
+const plansMaxAge = 180 * 24 * time.Hour
+
+// numberingPlans judges those in this otpctl, which are the functions' if both are of one release.
+func numberingPlans(now time.Time) Finding {
+	const check = "numbering plans"
+	detail := fmt.Sprintf("They are from %s (%s).", plan.Updated.Format(time.DateOnly), plan.Source)
+	if now.Sub(plan.Updated) < plansMaxAge {
+		return Finding{check, OK, detail, ""}
+	}
+	return Finding{
+		check, Warning, detail + " A mobile whose length has changed since then is refused.",
+		"Add its range to sms.extra_mobile_ranges, or update the plans as docs/phones.md says.",
+	}
 }

@@ -11,6 +11,7 @@ import (
 
 	"golang.org/x/text/encoding/charmap"
 
+	"github.com/phone-otp/phone-otp/internal/phone"
 	"github.com/phone-otp/phone-otp/internal/phone/input"
 	"github.com/phone-otp/phone-otp/internal/phone/plan"
 )
@@ -85,12 +86,18 @@ func parsePhone(s, defaultRegion string) (string, error) {
 			s = whole
 		}
 	}
-	s = plan.Reader{}.International(s, defaultRegion)
+	s = input.CleanPhone(s)
 	if errors.Is(input.CheckPhone(s), input.ErrNoCountry) {
-		if _, err := (plan.Reader{}).Parse("+" + s); err != nil {
-			return "", errors.New(`phone has no country calling code; add it, or give "auth.otp_default_region" in --settings`)
+		n, err := plan.Reader{}.Read(s, phone.ReadOptions{AsTyped: true, Region: defaultRegion})
+		if err != nil && defaultRegion == "" {
+			if n, err = (plan.Reader{}).Read("+"+s, phone.ReadOptions{}); err != nil {
+				err = errors.New(`has no country calling code; add it, or give "auth.otp_default_region" in --settings`)
+			}
 		}
-		s = "+" + s
+		if err != nil {
+			return "", fmt.Errorf("phone %w", err)
+		}
+		return n.E164, nil
 	}
 	if err := input.CheckPhone(s); err != nil {
 		return "", fmt.Errorf("phone %w", err)

@@ -40,7 +40,7 @@ type Delivery struct {
 // ByID finds a challenge with one read. The list is empty if there is none.
 func (d Records) ByID(ctx context.Context, id string) ([]Challenge, error) {
 	r, err := store.Read[challenge.Challenge](ctx, d.Table, otp.ChallengeKey(id))
-	if err != nil || !r.Exists() {
+	if err != nil || !r.Value.Exists() {
 		return d.views(nil), err
 	}
 	return d.views([]row{r}), nil

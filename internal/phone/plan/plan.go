@@ -1,10 +1,12 @@
-// Package plan makes phone numbers canonical by the world's numbering plans. Linking it adds their
-// load time to a function's start, so only the functions that read a phone from a request do.
+// Package plan reads phone numbers by the world's numbering plans. Linking it adds their load time
+// to a function's start, so only the functions that read a phone from a request do.
 package plan
 
 import (
+	"cmp"
 	"errors"
-	"strings"
+	"slices"
+	"strconv"
 
 	"github.com/nyaruka/phonenumbers"
 
@@ -27,70 +29,89 @@ var types = map[phonenumbers.PhoneNumberType]phone.Type{
 	phonenumbers.UNKNOWN:              phone.Unknown,
 }
 
-// Reader turns text into numbers. No error quotes its input.
+// Reader is the phone.Reader.
 type Reader struct{}
 
-// International rewrites a number as people type it with a plus and its calling code. A national
-// number is read as dialled in defaultRegion, if there is one. What cannot be rewritten comes back
-// cleaned, for Parse to refuse.
-func (Reader) International(text, defaultRegion string) string {
-	text = input.CleanPhone(text)
-	if !errors.Is(input.CheckPhone(text), input.ErrNoCountry) {
-		return text
-	}
-	// The region goes first: in some, a 00 starts a longer international prefix, such as 0011.
-	number, err := phonenumbers.Parse(text, defaultRegion)
-	if rest, ok := strings.CutPrefix(text, "00"); ok && (err != nil || !phonenumbers.IsPossibleNumber(number)) {
-		return "+" + rest
-	}
-	if err != nil {
-		return text
-	}
-	return phonenumbers.Format(number, phonenumbers.E164)
-}
-
-// Parse makes a number that passes input.CheckPhone canonical. It asks for a possible number and
-// not a valid one, because new ranges open faster than the plans are updated.
-//
-// With an error it still returns as much as it could tell about the number.
-func (Reader) Parse(text string) (phone.Number, error) {
-	// One pass drops one national prefix. Left with a second, +49 00900... would pass for a number
-	// of unknown type, with a limit of its own.
-	for next, passes := text, 0; passes < 4; passes++ {
-		n, err := parseOnce(next)
-		if err != nil || n.E164 == next {
-			return n, err
+// Read implements phone.Reader.
+func (Reader) Read(text string, o phone.ReadOptions) (phone.Number, error) {
+	if o.AsTyped {
+		if text = input.CleanPhone(text); errors.Is(input.CheckPhone(text), input.ErrNoCountry) {
+			return readWithoutPlus(text, o)
 		}
-		next = n.E164
 	}
-	return phone.Number{E164: text, Type: phone.Unknown}, errors.New("has too many national prefixes")
+	if err := input.CheckPhone(text); err != nil {
+		return phone.Number{}, err
+	}
+	return canonical(text, o.ExtraMobiles)
 }
 
-func parseOnce(text string) (phone.Number, error) {
-	n := phone.Number{E164: text, Type: phone.Unknown}
-	if err := input.CheckPhone(text); err != nil {
-		return n, err
+// Describe implements phone.Reader.
+func (Reader) Describe(e164 string) phone.Number {
+	if number := split(e164); number != nil {
+		return describe(e164, number)
 	}
-	// Mexico dropped the 1 before mobile numbers in 2019, and the plan now calls them too long.
-	if rest, ok := strings.CutPrefix(text, "+521"); ok && len(rest) == 10 {
-		text = "+52" + rest
+	return phone.Number{E164: e164, CallingCode: int(e164[1] - '0'), Type: phone.Unknown}
+}
+
+// split takes a plus and digits apart, and changes none of them. It is nil if the calling code is not assigned.
+func split(e164 string) *phonenumbers.PhoneNumber {
+	for end := 2; end <= 4 && end < len(e164); end++ {
+		code, _ := strconv.ParseInt(e164[1:end], 10, 32) // Whatever is not digits gives 0, which is not assigned.
+		national, err := strconv.ParseUint(e164[end:], 10, 64)
+		if err != nil || e164[1] == '0' || len(phonenumbers.GetRegionCodesForCountryCode(int(code))) == 0 {
+			continue
+		}
+		number := &phonenumbers.PhoneNumber{CountryCode: new(int32(code)), NationalNumber: &national}
+		if zeros := len(e164[end:]) - len(strconv.FormatUint(national, 10)); zeros > 0 {
+			number.ItalianLeadingZero, number.NumberOfLeadingZeros = new(true), new(int32(zeros)) //nolint:gosec // A few.
+		}
+		return number
 	}
-	number, err := phonenumbers.Parse(text, "")
-	if err != nil {
-		n.CallingCode = int(text[1] - '0')
-		return n, errors.New("has a country calling code that is not assigned")
-	}
-	n.CallingCode = int(number.GetCountryCode())
-	if n.Country = phonenumbers.GetRegionCodeForNumber(number); n.Country == "" {
-		n.Country = phonenumbers.GetRegionCodeForCountryCode(n.CallingCode)
-	}
-	canonical := phonenumbers.Format(number, phonenumbers.E164)
-	if phonenumbers.IsPossibleNumberWithReason(number) != phonenumbers.IS_POSSIBLE || input.CheckPhone(canonical) != nil {
-		return n, errors.New("has an impossible length for its country calling code")
-	}
-	n.E164, n.Type = canonical, types[phonenumbers.GetNumberType(number)]
+	return nil
+}
+
+func describe(e164 string, number *phonenumbers.PhoneNumber) phone.Number {
+	n := phone.Number{E164: e164, CallingCode: int(number.GetCountryCode()), Type: types[phonenumbers.GetNumberType(number)]}
+	n.Country = cmp.Or(phonenumbers.GetRegionCodeForNumber(number), phonenumbers.GetRegionCodeForCountryCode(n.CallingCode))
 	if n.Country == phonenumbers.REGION_CODE_FOR_NON_GEO_ENTITY {
 		n.Type = phone.NonGeographic
 	}
-	return n, nil
+	return n
+}
+
+func isMobile(n phone.Number) bool { return n.Type == phone.Mobile || n.Type == phone.FixedOrMobile }
+
+// canonical reads a plus and digits: it drops a national prefix after the calling code, and follows a renumbering.
+func canonical(text string, extra []phone.Range) (phone.Number, error) {
+	// One pass drops one national prefix. Left with a second, +49 00900... would pass for a number
+	// of unknown type, with a limit of its own.
+	for range 4 {
+		inRange := func(r phone.Range) bool { return r.Holds(text) }
+		isExtra := slices.ContainsFunc(extra, inRange) || slices.ContainsFunc(newerMobiles, inRange)
+		if !isExtra {
+			text = phone.Renumber(text)
+		}
+		number := split(text)
+		if number == nil {
+			return phone.Number{}, errors.New("has a country calling code that is not assigned")
+		}
+		n := describe(text, number)
+		if isExtra {
+			n.Type = phone.Mobile
+		}
+		if isMobile(n) && input.CheckPhone(text) == nil {
+			return n, nil
+		}
+		if parsed, err := phonenumbers.Parse(text, ""); err == nil {
+			if shorter := phonenumbers.Format(parsed, phonenumbers.E164); shorter != text {
+				text = shorter
+				continue
+			}
+		}
+		if err := checkLength(n, number); err != nil {
+			return phone.Number{}, err
+		}
+		return n, nil
+	}
+	return phone.Number{}, errors.New("has too many national prefixes")
 }

@@ -128,6 +128,10 @@ func recordedCalls(t *testing.T) map[string]map[string]bool {
 			t.Fatalf("%v", reply.Line)
 		}
 	}
+	// A repeat has a limit of its own, and reads its challenge.
+	for range 2 {
+		r.Call("send", rig.Body{"phone": "+447500000001", "purpose": "login-2fa", "idempotencyKey": "7c9e6679-7425-40de-944b-e07fc1f90ae7"}, rig.From("203.0.113.9"))
+	}
 	// A client at its limit makes each route look up what it has earned.
 	r.Wire.Intercept(nil)
 	for _, function := range []string{"send", "resend", "verify", "challenge"} {

@@ -38,7 +38,7 @@ func TestLargestItemsStayUnderOneKilobyte(t *testing.T) {
 	// A Cognito subject, every resend and guess, and an idempotency key.
 	const subject = "5f0c3a52-6f0e-4a4b-9d4e-0d6c1f1f7a11"
 	token := rig.Bearer(must(local.Token(subject, r.Now())))
-	id := want(t, r.Call("send", rig.Body{"phone": "+5491123456789", "purpose": "verify-phone-profile", "locale": "pt-BR"}, token), ok).ID()
+	id := want(t, r.Call("send", rig.Body{"phone": "+5491123456789", "purpose": "verify-phone-profile", "locale": "pt-BR", "idempotencyKey": theKey}, token), ok).ID()
 	check := func(string) {
 		for key, size := range must(rig.ItemSizes(t.Context(), r.Cloud)) {
 			if size > 1024 {

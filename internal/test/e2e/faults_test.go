@@ -30,7 +30,8 @@ type step struct {
 }
 
 var steps = map[string]step{
-	"send": {"send", nil, func(r *rig.Rig, _, _ string, o ...rig.Option) rig.Reply { return r.Send(phone, o...) }, ok, 0, 1},
+	"send":       {"send", nil, func(r *rig.Rig, _, _ string, o ...rig.Option) rig.Reply { return r.Send(phone, o...) }, ok, 0, 1},
+	"keyed send": {"send", nil, func(r *rig.Rig, _, _ string, o ...rig.Option) rig.Reply { return r.Call("send", keyed(), o...) }, ok, 0, 1},
 	"right code": {
 		"verify", nil, func(r *rig.Rig, id, code string, o ...rig.Option) rig.Reply { return r.Verify(id, code, o...) }, ok, 0, 0,
 	},
@@ -79,16 +80,21 @@ func (s step) run(t *testing.T, choose func(name string) rig.Fault) (r *rig.Rig,
 
 // eachStoreCall runs test for every fault at every store call of every step.
 func eachStoreCall(t *testing.T, test func(t *testing.T, s step, at string, fault rig.Fault)) {
-	for stepName, s := range steps {
-		var names []string
-		s.run(t, func(name string) rig.Fault { names = append(names, name); return nil })
-		if len(names) < 3 {
-			t.Fatalf("%s made only the calls %v", stepName, names)
-		}
-		for _, at := range names {
-			for faultName, fault := range storeFaults {
-				bubble(t, stepName+"/"+at+"/"+faultName, func(t *testing.T) { test(t, s, at, fault) })
-			}
+	for stepName := range steps {
+		eachStoreCallOf(t, stepName, test)
+	}
+}
+
+func eachStoreCallOf(t *testing.T, stepName string, test func(t *testing.T, s step, at string, fault rig.Fault)) {
+	s := steps[stepName]
+	var names []string
+	s.run(t, func(name string) rig.Fault { names = append(names, name); return nil })
+	if len(names) < 3 {
+		t.Fatalf("%s made only the calls %v", stepName, names)
+	}
+	for _, at := range names {
+		for faultName, fault := range storeFaults {
+			bubble(t, stepName+"/"+at+"/"+faultName, func(t *testing.T) { test(t, s, at, fault) })
 		}
 	}
 }

@@ -3,16 +3,20 @@ package e2e
 import (
 	"fmt"
 	"math/rand/v2"
+	"strings"
 	"sync"
 	"testing"
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/test/rig"
+	"github.com/phone-otp/phone-otp/internal/timeout"
 )
 
 type issued struct {
 	id, phone string
 	slot      int
+	// key is the idempotency key of its send, if that has one.
+	key string
 	// codes holds every code that a provider was asked to send, whatever it answered.
 	codes []string
 }
@@ -34,8 +38,10 @@ type history struct {
 
 	mu         sync.Mutex
 	challenges []*issued
-	parts      map[string]*part
-	keys       []string
+	// keyed holds what every keyed send has asked for, whatever came of it.
+	keyed []*issued
+	parts map[string]*part
+	keys  []string
 }
 
 func pick[T any](r *rand.Rand, choices ...T) T { return choices[r.IntN(len(choices))] }
@@ -96,10 +102,16 @@ func (p *plan) fault(c rig.WireCall) rig.Fault {
 // plan draws the nth request. It may repeat one of those that it overlaps, as a double click would.
 func (h *history) plan(n int, overlaps []*plan) *plan {
 	p := &plan{client: pick(h.Rand, "203.0.113.1", "203.0.113.2"), jitter: rand.New(rand.NewPCG(h.Uint64(), 0))}
-	p.request = request{rules: h.rules, now: h.rig.Now().Sub(rig.Start), lane: len(overlaps), code: "never texted"}
+	p.request = request{rules: h.rules, now: h.rig.Now().Sub(rig.Start), lane: len(overlaps), serial: n + 1, code: "never texted"}
 	p.kind = pick(h.Rand, "send", "send", "verify", "verify", "verify", "verify", "resend", "resend", "resend", "challenge", "consume", "consume")
 	if p.kind == "send" || len(h.challenges) == 0 {
 		p.kind, p.target = "send", &issued{phone: pick(h.Rand, phone, phone, scattered(1)), slot: n}
+		if h.IntN(2) == 0 {
+			p.kind, p.target.key, p.target.codes = "keyed send", fmt.Sprintf("%s%012x", theKey[:24], n), []string{"101010"}
+			if h.keyed = append(h.keyed, p.target); h.IntN(2) == 0 {
+				p.target = pick(h.Rand, h.keyed[max(0, len(h.keyed)-3):]...)
+			}
+		}
 	} else {
 		p.target = pick(h.Rand, h.challenges[max(0, len(h.challenges)-2):]...)
 	}
@@ -134,7 +146,7 @@ func (h *history) run(t *testing.T) {
 		}
 		var wg sync.WaitGroup
 		for _, p := range batch {
-			wg.Go(func() { h.perform(p) })
+			wg.Go(func() { h.perform(t, p) })
 		}
 		wg.Wait()
 		h.check(t)
@@ -154,6 +166,9 @@ func (h *history) call(p *plan) rig.Reply {
 	switch p.kind {
 	case "send":
 		return in.Send(typed(p.target.phone), options...)
+	case "keyed send":
+		// Each comes from a new client. How they count against one is tested apart from the model.
+		return in.Call("send", keyed(rig.Body{"phone": typed(p.target.phone), "idempotencyKey": p.target.key}), options[1:]...)
 	case "verify":
 		return in.Verify(p.target.id, typed(p.code), options...)
 	case "resend":
@@ -189,15 +204,23 @@ func answerOf(kind string, reply rig.Reply) string {
 	}
 }
 
-func (h *history) perform(p *plan) {
+func (h *history) perform(t *testing.T, p *plan) {
+	start := time.Now()
 	reply := h.call(p)
+	p.waited = time.Since(start) >= timeout.AwaitFirstText
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	p.answer, h.keys = answerOf(p.kind, reply), append(h.keys, p.kind+" "+reply.Key())
 	if p.kind != "verify" && len(p.code) == 6 {
 		p.target.codes = append(p.target.codes, p.code)
 	}
-	if p.kind == "send" && reply.Key() == ok {
+	if reply.Line["repeat"] == true {
+		h.keys = append(h.keys, "keyed send repeated")
+	}
+	if strings.HasSuffix(p.kind, "send") && reply.Key() == ok && p.target.id != reply.ID() {
+		if p.target.id != "" {
+			t.Errorf("seed %d: a %s gave another challenge", h.seed, p.kind)
+		}
 		p.target.id, h.challenges = reply.ID(), append(h.challenges, p.target)
 	}
 	record := func(name string, q request) {
@@ -206,7 +229,7 @@ func (h *history) perform(p *plan) {
 		}
 		h.parts[name].batch = append(h.parts[name].batch, &q)
 	}
-	if p.kind != "consume" {
+	if p.kind != "consume" && p.kind != "keyed send" {
 		admission := p.request
 		admission.kind = "throttle"
 		if p.answer != throttled && p.answer != unavailable {

@@ -43,7 +43,7 @@ func TestRandomHistoriesAgreeWithTheModel(t *testing.T) {
 	})
 	t.Log(seen)
 	for _, key := range []string{
-		"verify ok", "resend ok", "consume ok", "verify " + invalid, "verify " + expired, "verify " + alreadyUsed, "verify " + exhausted,
+		"keyed send ok", "keyed send repeated", "keyed send " + sendFailed, "verify ok", "resend ok", "consume ok", "verify " + invalid, "verify " + expired, "verify " + alreadyUsed, "verify " + exhausted,
 		"resend " + cooldown, "resend " + capReached, "resend " + sendFailed, "resend " + unavailable, "send " + phoneLimit,
 		"verify " + throttled, "consume " + consumed,
 	} {
@@ -89,6 +89,10 @@ func successors(before world, q *request) (worlds []world) {
 	choices := []string{cmp.Or(before.running[q.lane].next, q.kind)}
 	if q.outage {
 		choices = append(append(choices, "done"), cleanups[choices[0]]...)
+	}
+	if choices[0] == "keyed send" && q.waited && q.answer == unavailable {
+		// A repeat gives up if the turn passes to yet another request while it waits.
+		choices = append(choices, "give up")
 	}
 	for _, choice := range choices {
 		w := before

@@ -67,7 +67,7 @@ func TestKeyRotationResetsTheLimitsWithinFiveMinutes(t *testing.T) {
 }
 
 func TestCodeWhoseKeyIsGoneCostsNoGuessAndAResendCuresIt(t *testing.T) {
-	r := rig.New(t)
+	r := rig.New(t, acceptPrevious)
 	id, code := r.Open(phone)
 	r.AddSecret("OTP_CODE_KEY", "the second key")
 	r.AddSecret("OTP_CODE_KEY", "the third key")

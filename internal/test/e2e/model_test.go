@@ -12,6 +12,7 @@ import (
 const (
 	historyLength = 40
 	lanes         = 4
+	lease         = 15 * time.Second
 )
 
 type rules struct {
@@ -37,6 +38,9 @@ type request struct {
 	faulty bool
 	// outage means that the store failed from some point on, so the request may stop at any step.
 	outage bool
+	// serial numbers the request from 1. waited means that it took as long as a repeat waits for the first send.
+	serial int
+	waited bool
 	answer string
 }
 
@@ -52,6 +56,11 @@ type modelChallenge struct {
 	resending, used, consumed                bool
 	resendBegan, usedAt                      time.Duration
 	consumedBy                               string
+	// previousStands keeps the previous code working after a resend that was abandoned.
+	previousStands bool
+	// starter is the serial of the keyed send that holds the turn to text, or 0.
+	starter    int
+	startBegan time.Duration
 }
 
 // A world is one phone and its challenges, or one client's use of one route.
@@ -78,6 +87,8 @@ func (w *world) room(now, span time.Duration, limit int) bool {
 
 func (w *world) spend(now time.Duration) { w.hits[w.hitCount] = now; w.hitCount++ }
 
+func (w *world) refund() { w.hitCount--; w.hits[w.hitCount] = 0 }
+
 func (c *modelChallenge) newest() modelCode {
 	if c.offered.digits != "" {
 		return c.offered
@@ -87,12 +98,13 @@ func (c *modelChallenge) newest() modelCode {
 
 func (c *modelChallenge) accepts(q *request) bool {
 	live := func(code modelCode) bool { return code.digits == q.code && q.now-code.sent < q.ttl }
-	return live(c.code) || live(c.offered) || q.acceptPrevious && live(c.previous)
+	return live(c.code) || live(c.offered) || (q.acceptPrevious || c.previousStands) && live(c.previous)
 }
 
 func (c *modelChallenge) finishResend(q *request) {
 	if c.offered.digits != "" {
-		c.previous, c.code, c.resends = c.code, c.offered, c.resends+1
+		c.replaceCode()
+		c.previousStands = false
 		if q.resetAttempts && !c.used {
 			c.forgiven = c.claimsAtOffer
 		}
@@ -100,10 +112,27 @@ func (c *modelChallenge) finishResend(q *request) {
 	c.offered, c.resending = modelCode{}, false
 }
 
+func (c *modelChallenge) replaceCode() {
+	if !c.previousStands {
+		c.previous = c.code
+	}
+	c.code, c.offered, c.resends = c.offered, modelCode{}, c.resends+1
+}
+
+func (c *modelChallenge) starting(q *request) bool {
+	return c.starter != 0 && q.now-c.startBegan < lease
+}
+
 // cleanups are what a request may do in place of a step that an outage has failed. They can take
 // effect, because an outage may be losing only the replies.
 var cleanups = map[string][]string{
 	"create": {"refund"}, "pay": {"abort unpaid"}, "offer": {"abort", "refund, then abort"}, "offer again": {"abort"},
+	"pay first": {"withdraw unpaid"}, "store first": {"withdraw", "withdraw unpaid", "refund, then withdraw"}, "finish first": {"withdraw"},
+}
+
+// ifAbsent holds the answers about a challenge that a keyed send has withdrawn.
+var ifAbsent = map[string]string{
+	"verify": invalid + "0", "claim again": invalid + "0", "confirm": invalid + "0", "resend": noResend, "challenge": notFound, "consume": notFound,
 }
 
 // step takes the request's next step. It returns the one after, or "done", and the answer if this
@@ -114,7 +143,16 @@ func (w *world) step(q *request, p *progress) (next, answer string) {
 	over := q.now-c.newest().sent >= q.ttl
 	phoneHasRoom := w.room(q.now, time.Hour, q.perHour) && w.room(q.now, 24*time.Hour, q.perDay)
 
+	if answer, asks := ifAbsent[p.next]; asks && c.code.digits == "" {
+		return "done", answer
+	}
 	switch p.next {
+	case "keyed send", "pay first", "store first", "finish first", "withdraw", "withdraw unpaid", "refund, then withdraw":
+		return w.keyedStep(q, p, phoneHasRoom)
+
+	case "give up":
+		return "done", unavailable
+
 	case "throttle":
 		if !w.room(q.now, q.clientWindow, q.perClient) {
 			return "done", throttled
@@ -138,8 +176,7 @@ func (w *world) step(q *request, p *progress) (next, answer string) {
 		}
 		return "done", fmt.Sprint(ok, q.attempts)
 	case "refund", "refund, then abort":
-		w.hitCount--
-		w.hits[w.hitCount] = 0
+		w.refund()
 		if p.next != "refund" {
 			return "abort unpaid", ""
 		}
@@ -181,10 +218,13 @@ func (w *world) step(q *request, p *progress) (next, answer string) {
 			return "done", noResend
 		case c.resends >= q.resends, c.offered.digits != "" && c.resends+1 >= q.resends, !q.resetAttempts && left() == 0:
 			return "done", capReached
-		case q.now-c.newest().sent < q.cooldown, c.resending && q.now-c.resendBegan < 15*time.Second:
+		case q.now-c.newest().sent < q.cooldown, c.resending && q.now-c.resendBegan < lease, c.starting(q):
 			return "done", cooldown
 		}
-		c.finishResend(q)
+		if c.offered.digits != "" {
+			c.replaceCode()
+			c.previousStands = true
+		}
 		c.resending, c.resendBegan = true, q.now
 		return "pay", ""
 	case "pay":
@@ -226,7 +266,7 @@ func (w *world) step(q *request, p *progress) (next, answer string) {
 		}
 
 	case "challenge":
-		if over {
+		if over && (!c.used || q.now-c.usedAt >= q.consumeWindow) {
 			return "done", notFound
 		}
 		return "done", fmt.Sprint(ok, left(), c.used, c.newest().sent+q.ttl)
@@ -244,6 +284,54 @@ func (w *world) step(q *request, p *progress) (next, answer string) {
 		}
 		c.consumed, c.consumedBy = true, q.idempotencyKey
 		return "done", ok
+	}
+	return "done", ""
+}
+
+// keyedStep is step for a send with an idempotency key, whose repeats share its slot.
+func (w *world) keyedStep(q *request, p *progress, phoneHasRoom bool) (next, answer string) {
+	c := &w.challenges[q.slot]
+	exists, mine := c.code.digits != "", c.starter == q.serial
+	switch p.next {
+	case "keyed send":
+		switch {
+		case c.starting(q) && !q.waited:
+			return p.next, ""
+		case exists:
+			return "done", ok
+		}
+		c.starter, c.startBegan = q.serial, q.now
+		return "pay first", ""
+	case "pay first":
+		if !phoneHasRoom {
+			return "withdraw unpaid", phoneLimit
+		}
+		w.spend(q.now)
+		return "store first", ""
+	case "store first":
+		if !mine {
+			return "withdraw", unavailable
+		}
+		if c.code = (modelCode{q.code, q.now}); q.refused {
+			return "withdraw", sendFailed
+		}
+		return "finish first", ok
+	case "finish first":
+		c.starter = 0
+	case "refund, then withdraw":
+		w.refund()
+		return "withdraw unpaid", ""
+	default:
+		refunds := p.next == "withdraw" && (mine && c.claims == 0 && !c.used || !mine && (exists || c.starter != 0))
+		if mine && !c.used {
+			*c = modelChallenge{}
+		}
+		if mine {
+			c.starter = 0
+		}
+		if refunds {
+			return "refund", ""
+		}
 	}
 	return "done", ""
 }

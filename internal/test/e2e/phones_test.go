@@ -11,20 +11,15 @@ import (
 func TestPhoneIsTextedInCanonicalForm(t *testing.T) {
 	for _, c := range []struct{ given, texted, country string }{
 		{"+15551234567", "+15551234567", "US"},
-		{"+115551234567", "+15551234567", "US"},
 		{"+4407400123456", "+447400123456", "GB"},
-		{"+5212221234567", "+522221234567", "MX"},
-		{"+541123456789", "+541123456789", "AR"},
-		{"+5491123456789", "+5491123456789", "AR"},
-		{"+5511961234567", "+5511961234567", "BR"},
-		{"+2250123456789", "+2250123456789", "CI"},
-		{"+390212345678", "+390212345678", "IT"},
+		{"+220877123456", "+220877123456", "GM"},
+		{"+22995123456", "+2290195123456", "BJ"},
 		{"+18762101234", "+18762101234", "JM"},
 	} {
 		t.Run(c.given, func(t *testing.T) {
 			r := rig.New(t)
-			equal(t, "country", want(t, r.Send(c.given), ok).Line["country"], c.country)
-			equal(t, "texted", r.LastText().Phone, c.texted)
+			reply := want(t, r.Send(c.given), ok)
+			equal(t, "country, texted and told", []any{reply.Line["country"], r.LastText().Phone, reply.Data["phone"]}, []any{c.country, c.texted, c.texted})
 		})
 	}
 }
@@ -32,6 +27,7 @@ func TestPhoneIsTextedInCanonicalForm(t *testing.T) {
 func TestSpellingsOfAPhoneShareOneLimit(t *testing.T) {
 	for _, pair := range [][2]string{
 		{"+4407400123456", "+447400123456"}, {"+541123456789", "+5491123456789"}, {"+5212221234567", "+522221234567"},
+		{"+2416031234", "+24106031234"},
 	} {
 		r := rig.New(t, rig.Settings{"auth.otp_per_phone_max_per_hour": 1})
 		want(t, r.Send(pair[0]), ok)
@@ -49,6 +45,7 @@ func TestDestinationPolicy(t *testing.T) {
 		{"possible number counts as the main region", "+15551234567", onlyUS, ok},
 		{"Jamaica shares the calling code", "+18762101234", onlyUS, notAllowed},
 		{"so does an unlisted Jamaican range", "+18769111234", onlyUS, notAllowed},
+		{"a territory admits the ranges that it shares", "+590690001234", rig.Settings{"sms.allowed_countries": []string{"MF"}}, ok},
 		{"premium", "+449012345678", nil, notAllowed},
 		{"premium behind two national prefixes", "+49009001234567", nil, notAllowed},
 		{"toll-free", "+18002345678", nil, notAllowed},
@@ -82,6 +79,7 @@ func TestBadPhoneNamesTheCauseInEitherMode(t *testing.T) {
 			"+12015550123,45":    "punctuation",
 			"+9991234567":        "not assigned",
 			"+44740012345678":    "impossible length",
+			"+44740012345":       "too short for a mobile",
 			"+12015550":          "impossible length",
 			"+4474":              "too short",
 			"+4474001234567890":  "too long",
@@ -130,6 +128,26 @@ func TestNationalNumberNeedsADefaultRegion(t *testing.T) {
 		equal(t, c.typed, r.LastText().Phone, c.clean)
 	}
 	wantCause(t, rig.New(t, lenient, rig.Settings{"auth.otp_default_region": "GB"}).Send("0740"), "phone", "too short")
+}
+
+func TestRegionAsksForThePhoneAsTypedThere(t *testing.T) {
+	r := rig.New(t, rig.Settings{"auth.otp_default_region": "DE"})
+	send := func(text string, region any) rig.Reply {
+		return r.Call("send", rig.Body{"phone": text, "purpose": "login-2fa", "region": region})
+	}
+	equal(t, "phone", want(t, send("(415) 555-2671", "us"), ok).Data["phone"], "+14155552671")
+	wantCause(t, send("479 312 3456", "US"), "phone", "in US or in NO")
+	wantCause(t, send(phone, "UK"), "region", "GB")
+	wantCause(t, send("0151 23456789", nil), "phone", "space")
+	want(t, send(phone, ""), ok)
+}
+
+func TestOperatorAdmitsANewRangeWithoutARelease(t *testing.T) {
+	const longer = "+4474001234567"
+	r := rig.New(t)
+	wantCause(t, r.Send(longer), "phone", "length")
+	r.Store(rig.Settings{"sms.extra_mobile_ranges": []string{"+4474xxxxxxxxx"}})
+	want(t, verified(t, r, longer, "login-2fa")(rig.Body{"phone": longer}), ok)
 }
 
 func testNumber(number, code string) rig.Settings {
@@ -198,10 +216,17 @@ func TestTestNumberEnds(t *testing.T) {
 	equal(t, "texts the day after", texts(r), 1)
 }
 
-func TestWithdrawnTestNumberStopsWorking(t *testing.T) {
-	r := rig.New(t, testNumber(phone, "424242"))
-	id := want(t, r.Send(phone), ok).ID()
-	r.Store(rig.Settings{"auth.otp_test_numbers": []string{}})
-	want(t, r.Verify(id, "424242"), expired)
-	want(t, r.Resend(id), noResend)
+func TestRemovingATestNumberOrChangingItsCodeEndsItsChallengesOnEveryRoute(t *testing.T) {
+	for _, change := range []rig.Settings{{"auth.otp_test_numbers": []string{}}, testNumber(phone, "535353")} {
+		r := rig.New(t, testNumber(phone, "424242"))
+		open, verified := want(t, r.Call("send", keyed()), ok).ID(), want(t, r.Send(phone), ok).ID()
+		want(t, r.Verify(verified, "424242"), ok)
+		r.Store(change)
+		r.Advance(time.Minute)
+		want(t, r.Verify(open, "424242"), expired)
+		want(t, r.Resend(open), noResend)
+		want(t, r.Challenge(verified), notFound)
+		want(t, r.Consume(verified), notFound)
+		equal(t, "a repeat gets the ended challenge", want(t, r.Call("send", keyed()), ok).ID() == open, false)
+	}
 }

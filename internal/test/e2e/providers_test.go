@@ -118,7 +118,7 @@ func TestFailover(t *testing.T) {
 			if c.key == ok {
 				want(t, r.Verify(reply.ID(), codeOf(calls[0])), ok)
 			}
-			for _, word := range []string{"sns", "twilio", "deliver", phone} {
+			for _, word := range []string{"sns", "twilio", "deliver", "to " + phone} {
 				equal(t, "the reply says "+word, strings.Contains(strings.ToLower(reply.Body), word), false)
 			}
 		})
@@ -148,6 +148,7 @@ func TestLanguageIsChosenOnceAndKept(t *testing.T) {
 	for _, c := range []struct{ locale, header, phone, language string }{
 		{"ja", "de", "+33612345678", "ja"},
 		{"<b>Win a prize</b>", "de-AT,en;q=0.5", "+33612345678", "de"},
+		{"de-DE-u-ca-gregory-co-phonebk-cu-eur-hc-h23-ms-metric-nu-latn-tz-deber-x-a", "it", "+33612345678", "it"},
 		{"", "", "+33612345678", "fr"},
 		{"", "", "+15551234567", "en"},
 	} {

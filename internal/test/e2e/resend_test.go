@@ -25,8 +25,10 @@ func TestResendReplacesTheCodeAndItsAttempts(t *testing.T) {
 	id, old := r.Open(phone)
 	guessWrong(t, r, id, 5)
 	r.Advance(9 * time.Minute)
-	equal(t, "resend", want(t, r.Resend(id), ok).Data,
-		rig.Body{"challengeId": id, "expiresAt": "2026-04-29T20:24:00.000Z", "attemptsRemaining": 5, "resendCount": 1})
+	equal(t, "resend", want(t, r.Resend(id), ok).Data, rig.Body{
+		"challengeId": id, "expiresAt": "2026-04-29T20:24:00.000Z", "attemptsRemaining": 5, "resendCount": 1,
+		"phoneMask": "+44 ••• ••• 3456", "resendAvailableAt": "2026-04-29T20:14:30.000Z",
+	})
 	want(t, r.Verify(id, old), invalid)
 	r.Advance(9 * time.Minute)
 	want(t, r.Verify(id, r.LastText().Code()), ok)

@@ -12,7 +12,10 @@ func TestWholeVerification(t *testing.T) {
 	r := rig.New(t)
 	sent := want(t, r.Call("send", rig.Body{"phone": "+905321234512", "purpose": "login-2fa"}), ok)
 	id := sent.ID()
-	equal(t, "send", sent.Data, rig.Body{"challengeId": id, "expiresAt": "2026-04-29T20:15:00.000Z", "attemptsRemaining": 5})
+	equal(t, "send", sent.Data, rig.Body{
+		"challengeId": id, "expiresAt": "2026-04-29T20:15:00.000Z", "attemptsRemaining": 5,
+		"phone": "+905321234512", "phoneMask": "+90 ••• ••• 4512", "resendAvailableAt": "2026-04-29T20:05:30.000Z",
+	})
 	equal(t, "UUID version", id[14:15], "4")
 	equal(t, "challenge", want(t, r.Challenge(id), ok).Data, rig.Body{
 		"challengeId": id, "purpose": "login-2fa", "phoneMask": "+90 ••• ••• 4512", "status": "pending",
@@ -84,6 +87,19 @@ func TestCodeExpiresToTheMillisecondThoughItsRowRemains(t *testing.T) {
 	want(t, r.Challenge(unknown), notFound)
 	r.Advance(72 * time.Hour)
 	want(t, r.Verify(late, lateCode), expired)
+}
+
+func TestVerifiedChallengeShowsForAsLongAsItCanBeConsumed(t *testing.T) {
+	r := rig.New(t)
+	id, code := r.Open(phone)
+	r.Advance(9*time.Minute + 58*time.Second)
+	want(t, r.Verify(id, code), ok)
+	r.Advance(10*time.Minute - time.Millisecond)
+	want(t, r.Verify(id, code), expired)
+	equal(t, "status", want(t, r.Challenge(id), ok).Data["status"], "verified")
+	r.Advance(time.Millisecond)
+	want(t, r.Challenge(id), notFound)
+	want(t, r.Consume(id), "auth.otp.consume.expired")
 }
 
 func TestCodeIsBoundToItsChallenge(t *testing.T) {

@@ -72,7 +72,8 @@ func (b *books) settle(n int, v *visit) {
 		"never verified":           v.replies["verify ok"] == 0,
 		"not consumed just once":   v.replies["consume ok"] != 1,
 		"over the attempt cap":     v.mostJudged > 5,
-		"texts and replies differ": len(b.texts[v.phone]) != v.replies["send ok"]+v.replies["resend ok"],
+		"texts and replies differ": len(b.texts[v.phone]) != v.replies["send ok"]-v.repeats+v.replies["resend ok"],
+		"a repeat got another id":  v.challenges != 1,
 	} {
 		if found {
 			b.problems = append(b.problems, fmt.Sprintf("user %d: %s: %v", n, problem, v.replies))

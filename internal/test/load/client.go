@@ -6,9 +6,12 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"net/http"
+	"slices"
+	"strconv"
 	"sync"
 
 	"github.com/aws/aws-lambda-go/events"
+	"github.com/google/uuid"
 
 	"github.com/phone-otp/phone-otp/internal/api"
 )
@@ -18,17 +21,24 @@ type visit struct {
 	*books
 	functions     map[string]api.Handler
 	phone, ip, id string
+	// key is the send's idempotency key in JSON, or null.
+	key string
 
 	mu sync.Mutex
 	// replies counts each "function key". judged counts the wrong guesses judged against this code.
 	replies            map[string]int
 	judged, mostJudged int
+	// repeats counts the further copies of the send, and challenges the different ids that they all got.
+	repeats, challenges int
 }
 
 // call makes a request, and repeats it after a 503 as a user would.
 func (v *visit) call(function, code string) (challengeID string) {
 	var event events.APIGatewayProxyRequest
 	event.Body = fmt.Sprintf(`{"phone":%q,"purpose":"login-2fa","challengeId":%q,"code":%q}`, v.phone, v.id, code)
+	if function == "send" {
+		event.Body = fmt.Sprintf(`{"phone":%q,"purpose":"login-2fa","idempotencyKey":%s}`, v.phone, v.key)
+	}
 	event.RequestContext.Identity = events.APIGatewayRequestIdentity{SourceIP: v.ip, UserArn: "backend"}
 	for range 3 {
 		response, _ := v.functions[function](context.Background(), event)
@@ -55,15 +65,19 @@ func (v *visit) call(function, code string) (challengeID string) {
 	return ""
 }
 
-func (v *visit) atOnce(n int, function, code string) {
+// atOnce makes one request n times, and lists the different challenge ids in the replies.
+func (v *visit) atOnce(n int, function, code string) []string {
+	ids := make([]string, n)
 	var wg sync.WaitGroup
-	for range n {
-		wg.Go(func() { v.call(function, code) })
+	for i := range n {
+		wg.Go(func() { ids[i] = v.call(function, code) })
 	}
 	wg.Wait()
+	return slices.Compact(ids)
 }
 
-// run plays the nth user. A quarter mistype; one in ten resends; one in thirty first races eight
+// run plays the nth user. Half give an idempotency key, and half of those send three times at once.
+// A quarter mistype; one in ten resends; one in thirty first races eight
 // wrong guesses at the cap; and one in five sends the right code, and the consume, three times at once.
 func (v *visit) run(n int) {
 	r := rand.New(rand.NewPCG(uint64(n), 0)) //nolint:gosec // Runs should be alike.
@@ -73,7 +87,12 @@ func (v *visit) run(n int) {
 		}
 		return "000000"
 	}
-	v.id = v.call("send", "")
+	v.key = "null"
+	if r.IntN(2) == 0 {
+		v.key, v.repeats = strconv.Quote(uuid.NewString()), 2*r.IntN(2)
+	}
+	ids := v.atOnce(1+v.repeats, "send", "")
+	v.id, v.challenges = ids[0], len(ids)
 	exhausts := r.IntN(30) == 0
 	if exhausts {
 		v.atOnce(8, "verify", wrong())

@@ -70,7 +70,7 @@ func run(total int64) (agreed bool, err error) {
 			for n := int(started.Add(1)); int64(n) <= total && ctx.Err() == nil; n = int(started.Add(1)) {
 				v := &visit{
 					books: b, functions: functions, replies: map[string]int{},
-					phone: fmt.Sprintf("+4474%08d", n*7_654_321%100_000_000), ip: fmt.Sprintf("2001:db8:%x:%x::1", n>>16, n&0xffff),
+					phone: fmt.Sprintf("+4474%08d", n*7_654_321%100_000_000), ip: fmt.Sprintf("3fff:%x:%x::1", n%500, n/500),
 				}
 				v.run(n)
 				b.settle(n, v)

@@ -94,7 +94,7 @@ func (in *Instance) Call(function string, body any, options ...Option) Reply {
 		r.checkReply(function, reply)
 	}
 	fields, _ := body.(Body)
-	r.keepPrivate(reply.ID(), fields["challengeId"], fields["phone"], fields["code"], fields["captchaToken"],
+	r.keepPrivate(reply.ID(), fields["challengeId"], fields["phone"], fields["code"], fields["captchaToken"], fields["idempotencyKey"],
 		strings.TrimPrefix(req.Headers["Authorization"], "Bearer "))
 	return reply
 }

@@ -6,6 +6,7 @@ import (
 	"strings"
 	"testing"
 
+	numbers "github.com/phone-otp/phone-otp/internal/phone"
 	"github.com/phone-otp/phone-otp/internal/phone/plan"
 	"github.com/phone-otp/phone-otp/internal/settings"
 )
@@ -17,7 +18,7 @@ func TestEveryBlockHoldsNumbersThatTheServiceWouldText(t *testing.T) {
 	for _, c := range slices.Concat([]country{home, compact}, withUsers, costly) {
 		for block := range c.blocks {
 			number := country{c.first + block, 1}.anyNumber(r).String()
-			n, err := plan.Reader{}.Parse(number)
+			n, err := plan.Reader{}.Read(number, numbers.ReadOptions{})
 			if err != nil || n.E164 != number || policy.Check(n) != nil {
 				t.Errorf("%s: %+v, %v", number, n, err)
 				break

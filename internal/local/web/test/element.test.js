@@ -205,6 +205,27 @@ test("a lost reply to verify is recovered by a retry", async (t) => {
   await assertEvents(page, ["network", "verified"]);
 });
 
+test("a retry that is refused while the first try is being judged, or after the expiry, ends verified", async (t) => {
+  for (const [refusal, statuses] of [
+    ["auth.otp.verify.attempts_exhausted", ["exhausted", "exhausted"]],
+    ["network", ["exhausted"]],
+    ["auth.otp.verify.expired", []],
+  ]) {
+    await t.test(refusal, async (t) => {
+      const { api, page } = await open(t, { settings: NO_COOLDOWN });
+      await Promise.all([page.waitForResponse("**/challenge/*"), requestCode(page)]);
+      await page.route("**/challenge/*", async (call) => {
+        const response = await call.fetch();
+        const json = await response.json();
+        if (statuses.length) Object.assign(json.data, { status: statuses.shift(), attemptsRemaining: 0 });
+        return call.fulfill({ response, json });
+      });
+      await refuse(page, "verify-otp", refusal, { landed: true });
+      await assertVerifies(page, api);
+    });
+  }
+});
+
 test("a resend that fails after its text went says so, and its code works", async (t) => {
   const { api, page } = await open(t, { settings: NO_COOLDOWN });
   await requestCode(page);

@@ -1,0 +1,100 @@
+package plan
+
+import (
+	"cmp"
+	"errors"
+	"fmt"
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/phone-otp/phone-otp/internal/phone"
+	"github.com/phone-otp/phone-otp/internal/phone/input"
+)
+
+// A reading is one way in which digits without a plus could be meant.
+type reading struct {
+	international string
+	// unmarked is a foreign calling code with nothing before it, which any national number may
+	// look like by chance.
+	unmarked bool
+}
+
+// readings lists the ways to read digits typed in a region, the likeliest first.
+func readings(digits, region string) (all []reading) {
+	rest, doubleZero := strings.CutPrefix(digits, "00")
+	if doubleZero {
+		all = append(all, reading{international: "+" + rest})
+	}
+	plan := byRegion()[region]
+	if plan == nil {
+		// Without a region, a national number cannot be ruled out, so only 00 says what is meant.
+		return all
+	}
+	exitCode := regexp.MustCompile(`^(?:` + plan.GetInternationalPrefix() + `)$`)
+	for end := 1; end < min(len(digits), 10); end++ {
+		if exitCode.MatchString(digits[:end]) {
+			all = append(all, reading{international: "+" + digits[end:]})
+		}
+	}
+	code := strconv.Itoa(int(plan.GetCountryCode()))
+	if !doubleZero {
+		all = append(all, reading{international: "+" + code + digits})
+	}
+	return append(all, reading{"+" + digits, !strings.HasPrefix(digits, code)})
+}
+
+// readWithoutPlus takes the one reading that is a valid mobile. If none is, it takes the one that is
+// any other listed number, and failing that the one that could be a new mobile. Two alike are refused.
+func readWithoutPlus(digits string, o phone.ReadOptions) (phone.Number, error) {
+	var found []phone.Number
+	var unmarked *phone.Number
+	var cause error
+	for _, r := range readings(digits, o.Region) {
+		n, err := canonical(r.international, o.ExtraMobiles)
+		switch {
+		case err != nil:
+			cause = cmp.Or(cause, input.CheckPhone(r.international), err)
+		case r.unmarked && isMobile(n):
+			unmarked = &n
+		case !r.unmarked && !slices.ContainsFunc(found, func(f phone.Number) bool { return phone.Identity(f.E164) == phone.Identity(n.E164) }):
+			found = append(found, n)
+		}
+	}
+	if len(found) > 0 {
+		best := rank(slices.MinFunc(found, func(a, b phone.Number) int { return cmp.Compare(rank(a), rank(b)) }))
+		found = slices.DeleteFunc(found, func(n phone.Number) bool { return rank(n) > best })
+	}
+	// An unmarked reading never outranks another: a national range that the plans lack would
+	// otherwise send its texts abroad. It is no rival if its country may not be texted.
+	if unmarked != nil && (len(found) == 0 || o.Policy.Check(*unmarked) == nil) {
+		found = append(found, *unmarked)
+	}
+	switch len(found) {
+	case 0:
+		return phone.Number{}, cmp.Or(cause, input.ErrNoCountry)
+	case 1:
+		return found[0], nil
+	}
+	return phone.Number{}, twoReadings(found[0], found[1])
+}
+
+func rank(n phone.Number) int {
+	switch {
+	case isMobile(n):
+		return 0
+	case n.Type != phone.Unknown:
+		return 1
+	default:
+		return 2
+	}
+}
+
+func twoReadings(a, b phone.Number) error {
+	const fix = "write it with a plus and its country calling code"
+	if a.Country == b.Country {
+		return errors.New("is ambiguous: it could be either of two numbers; " + fix)
+	}
+	return fmt.Errorf("is ambiguous: it could be a number in %s or in %s; %s", a.Country, b.Country, fix)
+}
