@@ -82,6 +82,7 @@ func TestResendThatCannotBeUndoneStaysPaidFor(t *testing.T) {
 		r.Wire.Intercept(nil)
 		equal(t, "texts left for the phone", textsLeft(r), 3)
 		r.Store(rig.Settings{"auth.otp_per_phone_max_per_hour": 6})
+		r.Advance(5 * time.Minute)
 		r.Wire.Break(rig.Throttled, "sns")
 		want(t, r.Resend(id), sendFailed)
 		// The first code is the only one that was ever texted.
