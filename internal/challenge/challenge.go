@@ -55,8 +55,6 @@ type Challenge struct {
 	Language string       `json:"lang"`
 	// Test marks a configured test number: its code is fixed and nothing was texted.
 	Test bool `json:"test,omitempty"`
-	// TestCode is a digest of that code with the challenge's id, by which a change of code is noticed.
-	TestCode string `json:"tcode,omitempty"`
 	// Starting is set while a send with an idempotency key is making the first text; see start.go.
 	Starting *Stamp `json:"starting,omitempty"`
 

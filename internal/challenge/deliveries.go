@@ -10,6 +10,23 @@ type Delivery struct {
 	MessageID string `json:"id,omitempty"`
 }
 
+// testProvider names the one Delivery of a test number's challenge, which stands in for its text.
+const testProvider = "test_number"
+
+// MarkTest makes c a test number's challenge. The digest of that number's code is kept as a Delivery
+// and not in a field of its own, which the first release would drop when it rewrote the item.
+func (c *Challenge) MarkTest(codeDigest string) {
+	c.Test, c.Deliveries = true, []Delivery{{Provider: testProvider, Result: "not_texted", MessageID: codeDigest}}
+}
+
+// TestCodeDigest is what MarkTest was given, or "" for a challenge that the first release started.
+func (c *Challenge) TestCodeDigest() string {
+	if len(c.Deliveries) > 0 && c.Deliveries[0].Provider == testProvider {
+		return c.Deliveries[0].MessageID
+	}
+	return ""
+}
+
 // Providers lists who was asked to send, oldest first.
 func (c *Challenge) Providers() []string {
 	names := make([]string, len(c.Deliveries))

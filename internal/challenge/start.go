@@ -65,8 +65,10 @@ func (c *Challenge) FinishStart(deliveries []Delivery) {
 
 // AbortStart withdraws the challenge after a text that definitely did not go, so that a repeat can try
 // again. Whoever holds the key can work out the id, so it reports whether the code met a guess.
-func (c *Challenge) AbortStart(id string) (guessedAt bool) {
-	if !c.starting(id) {
+//
+// The request is also known by its code, since the first release drops Starting when it counts a guess.
+func (c *Challenge) AbortStart(id string, code Code) (guessedAt bool) {
+	if !c.starting(id) && (!c.Exists() || c.Code.Hash != code.Hash) {
 		return false
 	}
 	guessedAt = len(c.Guesses) > 0 || c.Used != nil

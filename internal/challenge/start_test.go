@@ -24,7 +24,7 @@ func TestBeginStart(t *testing.T) {
 		"it may be texting":              {after(begun, codeStored), "first", ErrStarting},
 		"it may have texted":             {after(begun, codeStored, wait(timeout.Lease)), "first", ErrStarted},
 		"it has finished":                {after(begun, codeStored, func(s *story) { s.FinishStart(nil) }), "", ErrStarted},
-		"its text definitely did not go": {after(begun, codeStored, func(s *story) { s.AbortStart("first") }), "", nil},
+		"its text definitely did not go": {after(begun, codeStored, func(s *story) { s.AbortStart("first", Code{}) }), "", nil},
 	} {
 		wantError(t, name, c.story.BeginStart("mine", c.stalled, c.story.now), c.want)
 		if c.want == nil {
@@ -38,12 +38,13 @@ func TestAbortStart(t *testing.T) {
 		story             *story
 		guessedAt, exists bool
 	}{
-		"untried":         {after(begun, codeStored), false, false},
-		"guessed at":      {after(begun, codeStored, wrongGuesses(1)), true, false},
-		"guessed right":   {after(begun, codeStored, verified), true, true},
-		"another's start": {after(), false, true},
+		"untried":              {after(begun, codeStored), false, false},
+		"guessed at":           {after(begun, codeStored, wrongGuesses(1)), true, false},
+		"guessed right":        {after(begun, codeStored, verified), true, true},
+		"another's start":      {after(resent("second")), false, true},
+		"Starting was dropped": {after(wrongGuesses(1)), true, false},
 	} {
-		if guessedAt := c.story.AbortStart("first"); guessedAt != c.guessedAt || c.story.Exists() != c.exists || c.story.Starting != nil {
+		if guessedAt := c.story.AbortStart("first", Code{Hash: "first"}); guessedAt != c.guessedAt || c.story.Exists() != c.exists || c.story.Starting != nil {
 			t.Errorf("%s: guessed at %t, leaving %+v", name, guessedAt, c.story.Challenge)
 		}
 	}

@@ -60,7 +60,7 @@ func (s *Sender) Send(ctx context.Context, call *Call, req SendRequest) (View, e
 func newChallenge(call *Call, id string, req SendRequest) challenge.Challenge {
 	c := challenge.Challenge{Purpose: req.Purpose, Phone: req.Phone, Subject: req.Subject, Language: req.Language}
 	if test, ok := call.Settings.TestNumber(c.Phone.E164, call.Now); ok {
-		c.Test, c.TestCode = true, testCodeDigest(id, test.Code)
+		c.MarkTest(testCodeDigest(id, test.Code))
 	}
 	notePhone(call, &c)
 	return c

@@ -105,7 +105,7 @@ func (s *Sender) awaitTurn(ctx context.Context, call *Call, f *Found) (mine bool
 func (s *Sender) start(ctx context.Context, call *Call, f *Found, fresh challenge.Challenge, captchaToken string) error {
 	id := string(call.ID)
 	abort := func(permit *admission.Permit) {
-		s.abort(ctx, call, f, permit, "undoing the send", func(c *challenge.Challenge) bool { return c.AbortStart(id) })
+		s.abort(ctx, call, f, permit, "undoing the send", func(c *challenge.Challenge) bool { return c.AbortStart(id, fresh.Code) })
 	}
 	permit, digits, err := s.admitFirstText(ctx, call, f.ID, &fresh, captchaToken)
 	if err != nil {

@@ -11,8 +11,9 @@ func (f *Found) testNumberEnded(call *Call) bool {
 		return false
 	}
 	test, listed := call.Settings.TestNumber(c.Phone.E164, call.Now)
-	// A challenge that an earlier release wrote has no digest. For those, Verify checks the guess itself.
-	return !listed || c.TestCode != "" && c.TestCode != testCodeDigest(f.ID, test.Code)
+	// A challenge that the first release started has no digest. For those, Verify checks the guess itself.
+	digest := c.TestCodeDigest()
+	return !listed || digest != "" && digest != testCodeDigest(f.ID, test.Code)
 }
 
 // isRetiredTestCode reports whether a guess at a test number's challenge is not that number's code today.

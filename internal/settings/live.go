@@ -3,8 +3,6 @@ package settings
 import (
 	"context"
 	"errors"
-	"maps"
-	"slices"
 	"sync/atomic"
 	"time"
 
@@ -64,49 +62,16 @@ func (l *Live) load(ctx context.Context) (*Settings, error) {
 	if len(applied) > 0 {
 		if s, err = Resolve(l.deployed, applied); err != nil {
 			audit.Warn(ctx, "stored settings: leaving out the bad ones", err)
-			s, applied = l.usablePart(stored.Value)
+			var before Values
+			if last := l.applied.Load(); last != nil {
+				before = *last
+			}
+			applied = usable(l.deployed, stored.Value, before)
+			if s, err = Resolve(l.deployed, applied); err != nil {
+				return nil, err
+			}
 		}
 	}
 	l.applied.Store(&applied)
 	return s, nil
-}
-
-// usablePart applies each stored key that leaves the whole valid, so that one bad key neither locks
-// everyone out nor holds back a pause. A key whose new value is bad keeps the value that it had.
-func (l *Live) usablePart(stored Values) (*Settings, Values) {
-	best, good, names := l.base, Values{}, slices.Sorted(maps.Keys(stored))
-	layers := []Values{stored}
-	if before := l.applied.Load(); before != nil {
-		layers = append(layers, *before)
-	}
-	for _, layer := range layers {
-		// The second pass takes the keys that needed a later one.
-		for _, name := range slices.Concat(names, names) {
-			if good[name] != nil || layer[name] == nil {
-				continue
-			}
-			if s, err := Resolve(l.deployed, good, Values{name: layer[name]}); err == nil {
-				best, good[name] = s, layer[name]
-			}
-		}
-	}
-	return best, good
-}
-
-// Edit changes the stored settings, if the result is valid over the deployed ones. When another
-// operator writes first, change runs again on their result, so neither edit is lost.
-func Edit(ctx context.Context, s store.Store, deployed Values, change func(stored Values)) error {
-	stored, err := store.Read[Values](ctx, s, ItemKey)
-	if err != nil {
-		return err
-	}
-	_, err = store.Update(ctx, s, stored, func(values *Values) (time.Time, error) {
-		if *values == nil {
-			*values = Values{}
-		}
-		change(*values)
-		_, err := Resolve(deployed, *values)
-		return time.Time{}, err
-	})
-	return err
 }

@@ -23,6 +23,9 @@ type Record[T any] struct {
 // Exists reports whether the document was there when last seen.
 func (r Record[T]) Exists() bool { return r.item.Version != "" }
 
+// Version is that of the document when last seen.
+func (r Record[T]) Version() string { return r.item.Version }
+
 // Absent supposes that key holds no document, which saves a read when that is likely. Update
 // corrects a wrong guess at its first write, so use it only with a change that writes to an
 // absent document.
@@ -67,7 +70,7 @@ func Update[T any](ctx context.Context, s Store, r Record[T], change Change[T]) 
 		if err != nil {
 			return Record[T]{}, err
 		}
-		doc, err := json.Marshal(r.Value)
+		doc, err := r.Encode(r.Value)
 		if err != nil {
 			return Record[T]{}, err
 		}

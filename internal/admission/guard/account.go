@@ -3,7 +3,6 @@ package guard
 import (
 	"context"
 	"crypto/rand"
-	"encoding/json"
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/store"
@@ -21,11 +20,9 @@ const (
 type account struct {
 	scope
 	ledger
-	itemKey string
-	limit   int64
-	// stored and version are the ledger as the table has it.
-	stored  ledger
-	version string
+	limit int64
+	// stored is the ledger as the table has it.
+	stored store.Record[ledger]
 }
 
 func decodeAccount(s scope, key string, item store.Item, now time.Time) (account, error) {
@@ -33,9 +30,8 @@ func decodeAccount(s scope, key string, item store.Item, now time.Time) (account
 	if err != nil {
 		return account{}, err
 	}
-	stored := r.Value
-	stored.sent, stored.repaid = item.Counts[sentCounter], item.Counts[repaidCounter]
-	return account{s, stored.settled(s.kind, now), key, s.kind.limit, stored, item.Version}, nil
+	r.Value.sent, r.Value.repaid = item.Counts[sentCounter], item.Counts[repaidCounter]
+	return account{s, r.Value.settled(s.kind, now), s.kind.limit, r}, nil
 }
 
 func readAccount(ctx context.Context, table store.Store, s scope, now time.Time) (account, error) {
@@ -56,13 +52,13 @@ func (a account) suspect() bool { return a.kind.suspectAt > 0 && a.debt() >= a.k
 func (g *Guard) saves(ctx context.Context, accounts []account, now time.Time) (calls []func() error) {
 	for i := range accounts {
 		a := &accounts[i]
-		if a.ledger == a.stored {
+		if a.ledger == a.stored.Value {
 			continue
 		}
 		calls = append(calls, func() error {
-			doc, err := json.Marshal(a.ledger)
+			doc, err := a.stored.Encode(a.ledger)
 			if err == nil {
-				_, err = g.store.Swap(ctx, a.itemKey, a.version, store.Item{Doc: doc, Version: rand.Text()[:16]}, now.Add(retention))
+				_, err = g.store.Swap(ctx, a.stored.Key, a.stored.Version(), store.Item{Doc: doc, Version: rand.Text()[:16]}, now.Add(retention))
 			}
 			return err
 		})
@@ -74,7 +70,7 @@ func (g *Guard) saves(ctx context.Context, accounts []account, now time.Time) (c
 func (g *Guard) charge(ctx context.Context, a account, id store.ChangeID, now time.Time) (bool, error) {
 	add := addition(id, sentCounter, 1, now)
 	add.Below = new(a.sentAtDebt(a.limit))
-	_, counted, err := g.store.Add(ctx, a.itemKey, add)
+	_, counted, err := g.store.Add(ctx, a.stored.Key, add)
 	return counted, err
 }
 

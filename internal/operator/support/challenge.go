@@ -81,6 +81,9 @@ func (d Records) view(key string, c *challenge.Challenge) Challenge {
 	if c.Consumed != nil {
 		v.State, v.ConsumedAt = "consumed", c.Consumed.At.UTC()
 	}
+	if c.Test {
+		return v
+	}
 	for _, text := range c.Deliveries {
 		v.Texts = append(v.Texts, Delivery(text))
 	}

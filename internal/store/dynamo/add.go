@@ -23,8 +23,8 @@ const (
 func (t *Table) Add(ctx context.Context, key string, add store.Addition) (store.Item, bool, error) {
 	slot := fmt.Sprintf("i%d", crc32.ChecksumIEEE([]byte(add.ID))%idSlots)
 	names := map[string]string{"#format": "format", "#ttl": "ttl", "#slot": slot, "#n": counterPrefix + add.Counter}
-	values := attributes{":format": number(format), ":ttl": ttl(add.Expires), ":id": text(string(add.ID)), ":by": number(add.By)}
-	condition := "(attribute_not_exists(#slot) OR #slot <> :id)"
+	values := attributes{":format": number(formatOf(key)), ":ttl": ttl(add.Expires), ":id": text(string(add.ID)), ":by": number(add.By)}
+	condition := sameFormat + " AND (attribute_not_exists(#slot) OR #slot <> :id)"
 	if add.Below != nil {
 		condition += " AND (attribute_not_exists(#n) OR #n < :below)"
 		values[":below"] = number(*add.Below)
@@ -44,5 +44,8 @@ func (t *Table) Add(ctx context.Context, key string, add store.Addition) (store.
 		return store.Item{}, false, err
 	}
 	item, err := decode(stored)
-	return item, err == nil && (held || textOf(stored[slot]) == string(add.ID)), err
+	if err != nil {
+		return store.Item{}, false, err
+	}
+	return item, held || textOf(stored[slot]) == string(add.ID), nil
 }

@@ -8,7 +8,6 @@ package dynamo
 import (
 	"context"
 	"errors"
-	"fmt"
 	"strconv"
 	"strings"
 	"time"
@@ -20,9 +19,6 @@ import (
 	"github.com/phone-otp/phone-otp/internal/parallel"
 	"github.com/phone-otp/phone-otp/internal/store"
 )
-
-// format is written on every item. An item of any other format is refused rather than misread.
-const format = 1
 
 type attributes = map[string]types.AttributeValue
 
@@ -58,15 +54,16 @@ func (t *Table) Swap(ctx context.Context, key, from string, next store.Item, exp
 	in := &dynamodb.UpdateItemInput{
 		ExpressionAttributeNames: map[string]string{"#format": "format", "#doc": "doc", "#rev": "rev"},
 		ExpressionAttributeValues: attributes{
-			":format": number(format), ":doc": text(string(next.Doc)), ":rev": text(next.Version),
+			":format": number(formatOf(key)), ":doc": text(string(next.Doc)), ":rev": text(next.Version),
 		},
 	}
 	switch from {
 	case store.AnyVersion:
+		in.ConditionExpression = new(sameFormat)
 	case "":
-		in.ConditionExpression = new("attribute_not_exists(#rev)")
+		in.ConditionExpression = new(sameFormat + " AND attribute_not_exists(#rev)")
 	default:
-		in.ConditionExpression = new("#rev = :from")
+		in.ConditionExpression = new(sameFormat + " AND #rev = :from")
 		in.ExpressionAttributeValues[":from"] = text(from)
 	}
 	if !expires.IsZero() {
@@ -106,9 +103,8 @@ func decode(attrs attributes) (store.Item, error) {
 	if len(attrs) == 0 {
 		return store.Item{}, nil
 	}
-	if found := numberOf(attrs["format"]); found != format {
-		return store.Item{}, fmt.Errorf("%w: it has format %d, and this release reads format %d",
-			store.ErrUnreadable, found, format)
+	if err := checkFormat(attrs); err != nil {
+		return store.Item{}, err
 	}
 	item := store.Item{Version: textOf(attrs["rev"])}
 	if item.Version != "" {

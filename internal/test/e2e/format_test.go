@@ -1,13 +1,16 @@
 package e2e
 
 import (
+	"bytes"
 	"encoding/json"
 	"os"
+	"slices"
 	"strings"
 	"testing"
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/admission/budget"
+	"github.com/phone-otp/phone-otp/internal/otp"
 	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
 
@@ -54,7 +57,48 @@ func TestFormat1OpensWhole(t *testing.T) {
 	}
 }
 
-func TestLaterFormatIsRefusedRatherThanMisread(t *testing.T) {
-	r, d := restore(t, `"format":{"N":"1"}`, `"format":{"N":"2"}`)
-	want(t, r.Verify(d.Open, d.Codes[1]), unavailable)
+// relabel gives every item of one kind format 2, as a later release might. Its result is 0 while all are unchanged.
+func relabel(t *testing.T, r *rig.Rig, kind string) (changed func() int) {
+	of := func() (items []json.RawMessage) {
+		return slices.DeleteFunc(must(rig.Dump(r.Cloud)), func(item json.RawMessage) bool { return !bytes.Contains(item, []byte(`"pk":{"S":"`+kind)) })
+	}
+	items := of()
+	for i, item := range items {
+		items[i] = bytes.Replace(item, []byte(`"format":{"N":"1"}`), []byte(`"format":{"N":"2"}`), 1)
+	}
+	equal(t, "relabelling", rig.Restore(r.Cloud, items), nil)
+	return func() int {
+		return len(slices.DeleteFunc(of(), func(item json.RawMessage) bool {
+			return !slices.ContainsFunc(items, func(was json.RawMessage) bool { return bytes.Equal(was, item) })
+		})) - len(items)
+	}
+}
+
+func TestKindOfItemInALaterFormatIsLeftAloneAndFailsOnlyWhatNeedsIt(t *testing.T) {
+	for kind, c := range map[string]struct{ send, verify string }{
+		"challenge": {ok, unavailable}, "budget": {unavailable, ok}, "phone": {unavailable, ok}, "guard": {unavailable, ok}, "settings": {blocked, ok},
+	} {
+		r := rig.New(t)
+		r.Store(rig.Settings{"sms.brand": "Acme"})
+		known, code := r.Open(phone)
+		want(t, r.Verify(known, code), ok)
+		// Enough to make every shard of the budget.
+		for i := range 16 {
+			r.Open(scattered(i))
+		}
+		id, code := r.Open(phone)
+		changed := relabel(t, r, kind)
+		r.Restart()
+		equal(t, kind, []any{r.Send(phone).Key(), r.Verify(id, code).Key(), changed()}, []any{c.send, c.verify, 0})
+	}
+}
+
+func TestFieldFromALaterReleaseOutlivesAWholeVerification(t *testing.T) {
+	r, d := restore(t, `{\"purpose\":`, `{\"later\":[7],\"purpose\":`)
+	guessWrong(t, r, d.Open, 1)
+	want(t, r.Resend(d.Open), ok)
+	want(t, r.Verify(d.Open, r.LastText().Code()), ok)
+	want(t, r.Consume(d.Open), ok)
+	doc := must(r.Cloud.Table().Get(t.Context(), otp.ChallengeKey(d.Open))).Doc
+	equal(t, "it is still in "+string(doc), bytes.Contains(doc, []byte(`"later":[7]`)), true)
 }

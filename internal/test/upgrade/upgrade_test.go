@@ -47,6 +47,12 @@ func TestTodayAndTheReleaseShareATable(t *testing.T) {
 		released(t, tb, bin).continueFrom(c)
 		today(t, tb, time.Now).seesTheSteps(c)
 	})
+	for name, test := range rollbacks {
+		t.Run("rolling back "+name, func(t *testing.T) {
+			tb := newTable(t)
+			test(t, func() version { return today(t, tb, time.Now) }, func() version { return released(t, tb, bin) })
+		})
+	}
 }
 
 func TestTodayContinuesFromTheReleasesSavedTable(t *testing.T) {
