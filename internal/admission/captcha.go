@@ -1,15 +1,18 @@
 package admission
 
 import (
+	"cmp"
 	"context"
 	"errors"
+	"fmt"
 
 	"github.com/phone-otp/phone-otp/internal/audit"
 )
 
-// Captcha checks a token. An error means that there is no verdict.
+// Captcha checks a token. It gives "" for a good one, and otherwise the check that failed. An error
+// means that there is no verdict.
 type Captcha interface {
-	Solved(ctx context.Context, token string, hostnames []string, action string) (bool, error)
+	Check(ctx context.Context, token string, hostnames []string, action string) (failure string, err error)
 }
 
 // captchaResult is what became of a request's token, in the audit log's words.
@@ -34,6 +37,8 @@ type captchaCheck struct {
 	token    string
 	// result is empty until the token has been checked.
 	result captchaResult
+	// failure says why the token is wrong.
+	failure string
 }
 
 func (c *captchaCheck) configured() bool {
@@ -47,9 +52,13 @@ func (c *captchaCheck) requireIfAlways(ctx context.Context) error {
 	case !c.configured():
 		audit.Warn(ctx, "guard.captcha_always", errors.New("the deployment has no Turnstile secret"))
 	case c.check(ctx).failed():
-		return ErrCaptcha
+		return c.refusal()
 	}
 	return nil
+}
+
+func (c *captchaCheck) refusal() error {
+	return fmt.Errorf("%w: %s", ErrCaptcha, cmp.Or(c.failure, "the request has no token"))
 }
 
 func (c *captchaCheck) check(ctx context.Context) captchaResult {
@@ -65,13 +74,14 @@ func (c *captchaCheck) ask(ctx context.Context) captchaResult {
 		return captchaMissing
 	}
 	want := c.call.Settings.Captcha
-	switch solved, err := c.verifier.Solved(ctx, c.token, want.Hostnames, want.Action); {
+	switch failure, err := c.verifier.Check(ctx, c.token, want.Hostnames, want.Action); {
 	case err != nil:
 		audit.Warn(ctx, "captcha", err)
 		return captchaUnavailable
-	case solved:
+	case failure == "":
 		return captchaSolved
 	default:
+		c.failure = failure
 		return captchaWrong
 	}
 }

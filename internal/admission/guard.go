@@ -34,7 +34,7 @@ func (g *Gate) passGuard(ctx context.Context, call *Call, req guard.Request, cap
 	switch {
 	case captchaWouldHelp && captcha.result.failed():
 		call.Audit.Guard = audit.GuardCaptcha
-		return guard.Decision{}, ErrCaptcha
+		return guard.Decision{}, captcha.refusal()
 	case decision.Refused:
 		call.Audit.Guard = audit.GuardBlocked
 		return guard.Decision{}, ErrGuard

@@ -1,6 +1,7 @@
 package api
 
 import (
+	"cmp"
 	"context"
 	"crypto/subtle"
 	"errors"
@@ -32,9 +33,13 @@ func (g *Gateway) client(ctx context.Context, r *request) (netip.Addr, error) {
 	if g.Proxy == nil || offered == "" {
 		return peer, nil
 	}
-	want, err := g.Proxy.Secret.Get(ctx)
-	if err != nil || subtle.ConstantTimeCompare([]byte(offered), []byte(want)) != 1 {
-		return peer, err
+	if _, err := g.Proxy.Secret.Get(ctx); err != nil {
+		return netip.Addr{}, err
+	}
+	trusted, err := g.Proxy.Secret.Find(ctx, func(want string) bool { return subtle.ConstantTimeCompare([]byte(offered), []byte(want)) == 1 })
+	if !trusted {
+		audit.Warn(ctx, "trusted proxy", cmp.Or(err, errors.New(proxySecretHeader+" is neither the current nor the previous secret")))
+		return peer, nil
 	}
 	forwarded, err := forwardedAddress(g.Proxy.Header, r.header(g.Proxy.Header))
 	if err == nil {

@@ -61,6 +61,14 @@ func (v *Value[T]) Due() bool {
 	return last == nil || now.Before(last.from) || !now.Before(last.until)
 }
 
+// Peek returns the value if Get would do so without calling Load.
+func (v *Value[T]) Peek() (value T, fresh bool) {
+	if v.Due() {
+		return value, false
+	}
+	return v.last.Load().value, true
+}
+
 // Reload loads the value whatever its age.
 func (v *Value[T]) Reload(ctx context.Context) (T, error) {
 	now := v.Now()

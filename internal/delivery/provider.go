@@ -5,8 +5,6 @@ package delivery
 
 import (
 	"context"
-	"errors"
-	"net"
 	"time"
 )
 
@@ -38,7 +36,9 @@ type Config struct {
 type Message struct {
 	To      string
 	Country string
-	Text    string
+	// Mobile means that the numbering plans list To as a mobile.
+	Mobile bool
+	Text   string
 	// Lifetime is how long the text is worth delivering.
 	Lifetime time.Duration
 }
@@ -69,16 +69,4 @@ type Answer struct {
 // Provider sends a text with one try.
 type Provider interface {
 	Send(ctx context.Context, cfg Config, m Message) Answer
-}
-
-// NoReply classifies a call that got no HTTP reply. Only a connection that was never made rules
-// out that the text went.
-func NoReply(err error) Answer {
-	if op, ok := errors.AsType[*net.OpError](err); ok && op.Op == "dial" {
-		return Answer{Result: Refused, Cause: "unreachable"}
-	}
-	if errors.Is(err, context.DeadlineExceeded) {
-		return Answer{Result: Unknown, Cause: "timeout"}
-	}
-	return Answer{Result: Unknown, Cause: "connection_lost"}
 }

@@ -73,7 +73,7 @@ func (s *Sender) deliver(ctx context.Context, call *Call, c *challenge.Challenge
 	}
 	set := call.Settings
 	message := delivery.Message{
-		To: c.Phone.E164, Country: c.Phone.Country, Lifetime: set.Rules.TTL,
+		To: c.Phone.E164, Country: c.Phone.Country, Mobile: c.Phone.IsMobile(), Lifetime: set.Rules.TTL,
 		Text: s.Compose(set.Style, c.Language, string(c.Purpose), digits, set.Rules.TTL),
 	}
 	outcome := s.Providers.Send(ctx, set.Delivery, message, c.Providers(), permit)

@@ -43,6 +43,9 @@ type Number struct {
 	Type    Type   `json:"type"`
 }
 
+// IsMobile reports whether the plans list the number as one that may be a mobile.
+func (n Number) IsMobile() bool { return n.Type == Mobile || n.Type == FixedOrMobile }
+
 // Mask shows the calling code and the last four digits. Where that would be nearly all of a short
 // number, it shows fewer, so that two digits always stay hidden.
 func (n Number) Mask() string {

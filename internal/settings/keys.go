@@ -78,16 +78,12 @@ func (s *Settings) keys() []key {
 			into(&s.Delivery.SecondaryRegion, optional(matching(`[a-z]+(-[a-z]+)+-\d+`, "an AWS region, such as eu-west-1"))),
 		},
 		{"external.sms.sns_secondary_origination_number", `""`, into(&s.Delivery.SecondaryOriginationNumber, optional(origination))},
-		{
-			"external.sms.twilio_from", `""`,
-			into(&s.Delivery.TwilioFrom, optional(matching(`\+\d{5,15}|MG[0-9a-fA-F]{32}|[A-Za-z0-9 ]{1,11}`,
-				"a number with its plus, a sender id or a Messaging Service SID"))),
-		},
+		{"external.sms.twilio_from", `""`, into(&s.Delivery.TwilioFrom, optional(twilioSender))},
 
 		{"guard.mode", `"enforce"`, into(&s.Guard.Mode, oneOf(guard.Enforce, guard.Monitor, guard.Off))},
 		{"guard.texts_per_verification", `10`, into(&s.Guard.TextsPerVerification, integer(2, 10))},
 		{"guard.captcha_always", `false`, into(&s.Captcha.Always, boolean)},
 		{"guard.captcha_hostnames", `[]`, into(&s.Captcha.Hostnames, list(matching(`[A-Za-z0-9.-]{1,253}`, "a bare host name")))},
-		{"guard.captcha_action", `"send-otp"`, into(&s.Captcha.Action, matching(`[\w-]{1,32}`, "1 to 32 letters, digits, _ or -"))},
+		{"guard.captcha_action", `"send-otp"`, into(&s.Captcha.Action, optional(matching(`[\w-]{1,32}`, "1 to 32 letters, digits, _ or -")))},
 	}
 }

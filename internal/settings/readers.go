@@ -91,6 +91,14 @@ func senderID(raw []byte) (string, error) {
 	return matching(`[A-Za-z0-9-]{3,11}`, want)(raw)
 }
 
+func twilioSender(raw []byte) (string, error) {
+	const want = "a number with its plus, a Messaging Service SID, or a sender id of up to 11 letters, digits, spaces, -, _ or &"
+	if _, err := matching(`.*[A-Za-z0-9].*`, want)(raw); err != nil {
+		return "", err
+	}
+	return matching(`\+\d{5,15}|MG[0-9a-fA-F]{32}|[A-Za-z0-9 _&-]{1,11}`, want)(raw)
+}
+
 func mobileRange(raw []byte) (phone.Range, error) {
 	const want = `a plus, the range's first digits and an X for each further digit, 8 to 15 in all, such as "+22087XXXXXXX"`
 	s, err := matching(`\+[1-9]\d+[Xx]*`, want)(raw)
@@ -121,7 +129,7 @@ func checked[T any](read reader[T], check func(T) error) reader[T] {
 
 func list[T any](read reader[T]) reader[[]T] {
 	return func(raw []byte) ([]T, error) {
-		entries, err := decode[[]json.RawMessage](raw, "a JSON list")
+		entries, err := decode[[]json.RawMessage](raw, `a JSON list, such as ["a","b"]`)
 		if err != nil {
 			return nil, err
 		}

@@ -59,6 +59,7 @@ func TestBadValueIsNamedButNotQuoted(t *testing.T) {
 		{"sms.daily_budget_by_country", `{"US":-1}`, "whole number"},
 		{"sms.extra_mobile_ranges", `["+22087"]`, "an X for each"},
 		{"sms.extra_mobile_ranges", `["+22087*"]`, "an X for each"},
+		{"external.sms.twilio_from", `" "`, "sender id"},
 		{"sms.sender_id", `"12345"`, "letter"},
 		{"sms.templates", `{"en":"Hello"}`, "{code}"},
 		{"sms.webotp_domain", `"https://example.com"`, ""},
@@ -123,6 +124,33 @@ func TestOperatorsAtOnceLoseNoEdit(t *testing.T) {
 	stored, _ := store.Read[Values](t.Context(), table, ItemKey)
 	if err == nil || len(stored.Value) != len(defaults) {
 		t.Errorf("%d of %d edits are stored, and a bad one gave %v", len(stored.Value), len(defaults), err)
+	}
+}
+
+func TestTwilioSenderIDsMayHaveItsPunctuation(t *testing.T) {
+	for _, sender := range []string{"Acme-Pay", "A&B", "Acme_ID", "Acme Pay", "12345"} {
+		if _, err := resolve(fmt.Sprintf(`{"external.sms.twilio_from":%q}`, sender)); err != nil {
+			t.Errorf("%s: %v", sender, err)
+		}
+	}
+}
+
+func TestEditPassesOverWhatALaterReleaseStored(t *testing.T) {
+	const later = `{"external.sms.active_provider":"pigeon","from.later":[1,2]}`
+	table := memory.New()
+	if _, err := table.Swap(t.Context(), ItemKey, "", store.Item{Doc: []byte(later), Version: "v"}, time.Time{}); err != nil {
+		t.Fatal(err)
+	}
+	for _, c := range []struct {
+		name, value string
+		saved       bool
+	}{{"sms.paused", `true`, true}, {"from.later", `[1, 2]`, true}, {"from.later", `3`, false}, {"sms.pause", `true`, false}} {
+		if err := Edit(t.Context(), table, nil, func(stored Values) { stored[c.name] = json.RawMessage(c.value) }); (err == nil) != c.saved {
+			t.Errorf("%+v: %v", c, err)
+		}
+	}
+	if item, _ := table.Get(t.Context(), ItemKey); string(item.Doc) != strings.TrimSuffix(later, "}")+`,"sms.paused":true}` {
+		t.Errorf("stored %s", item.Doc)
 	}
 }
 

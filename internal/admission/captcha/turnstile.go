@@ -2,8 +2,10 @@
 package captcha
 
 import (
+	"cmp"
 	"context"
 	"encoding/json"
+	"errors"
 	"fmt"
 	"io"
 	"net/http"
@@ -23,42 +25,64 @@ type Turnstile struct {
 	Secret secret.Secret
 }
 
-// Solved reports whether token is a fresh solution, made on one of hostnames for this action. An
-// error means that Turnstile gave no verdict, through its fault or our configuration's.
-func (t Turnstile) Solved(ctx context.Context, token string, hostnames []string, action string) (bool, error) {
+// verdict is Turnstile's reply.
+type verdict struct {
+	Success          bool
+	Hostname, Action string
+	Errors           []string `json:"error-codes"`
+}
+
+// Check gives "" if token is a fresh solution, made on one of hostnames or a subdomain, for this
+// action or, if that is "", for any. Otherwise it names the check that failed. An error means that
+// Turnstile gave no verdict, through its fault or our configuration's.
+func (t Turnstile) Check(ctx context.Context, token string, hostnames []string, action string) (failure string, err error) {
 	ctx, cancel := context.WithTimeout(ctx, timeout.Captcha)
 	defer cancel()
-	key, err := t.Secret.Get(ctx)
-	if err != nil {
-		return false, err
+	var v verdict
+	var unanswered error
+	found, err := t.Secret.Find(ctx, func(key string) bool {
+		v, unanswered = t.ask(ctx, key, token)
+		return !slices.Contains(v.Errors, "invalid-input-secret") && !slices.Contains(v.Errors, "missing-input-secret")
+	})
+	onOurPage := func(name string) bool {
+		return strings.HasSuffix("."+strings.ToLower(v.Hostname), "."+strings.ToLower(name))
 	}
+	switch err = cmp.Or(err, unanswered); {
+	case err != nil:
+		return "", err
+	case !found:
+		return "", errors.New("no verdict from Turnstile: invalid-input-secret")
+	case !v.Success:
+		return fmt.Sprintf("Turnstile refused the token: %q", v.Errors), nil
+	case !slices.ContainsFunc(hostnames, onOurPage):
+		return fmt.Sprintf("the token was made on %q, which is not in guard.captcha_hostnames", v.Hostname), nil
+	case action != "" && v.Action != action:
+		// The page chooses the action, so it is not quoted.
+		return "the token's action is not guard.captcha_action", nil
+	}
+	return "", nil
+}
+
+func (t Turnstile) ask(ctx context.Context, key, token string) (verdict, error) {
 	form := url.Values{"secret": {key}, "response": {token}}
 	req, err := http.NewRequestWithContext(ctx, http.MethodPost, endpoint, strings.NewReader(form.Encode()))
 	if err != nil {
-		return false, err
+		return verdict{}, err
 	}
 	req.Header.Set("Content-Type", "application/x-www-form-urlencoded")
 	resp, err := t.Client.Do(req)
 	if err != nil {
-		return false, err
+		return verdict{}, err
 	}
 	defer resp.Body.Close()
-	var verdict struct {
-		Success          bool
-		Hostname, Action string
-		Errors           []string `json:"error-codes"`
+	var v verdict
+	err = json.NewDecoder(io.LimitReader(resp.Body, 64<<10)).Decode(&v)
+	// Any other 4xx without a verdict may be the token's doing, say a firewall that dislikes it. Taking
+	// that for an outage would let a caller choose to skip the captcha.
+	status := resp.StatusCode
+	if status >= http.StatusInternalServerError || status == http.StatusTooManyRequests ||
+		err != nil && status < http.StatusBadRequest || slices.Contains(v.Errors, "internal-error") {
+		return verdict{}, fmt.Errorf("no verdict from Turnstile: HTTP %d %q", status, v.Errors)
 	}
-	err = json.NewDecoder(io.LimitReader(resp.Body, 64<<10)).Decode(&verdict)
-	// A 4xx without a verdict may be the token's doing, say a firewall that dislikes it. Taking that
-	// for an outage would let a caller choose to skip the captcha.
-	if resp.StatusCode >= http.StatusInternalServerError || err != nil && resp.StatusCode == http.StatusOK {
-		return false, fmt.Errorf("no verdict from Turnstile: HTTP %d", resp.StatusCode)
-	}
-	for _, code := range []string{"internal-error", "missing-input-secret", "invalid-input-secret"} {
-		if slices.Contains(verdict.Errors, code) {
-			return false, fmt.Errorf("no verdict from Turnstile: %s", code)
-		}
-	}
-	onOurPage := slices.ContainsFunc(hostnames, func(name string) bool { return strings.EqualFold(name, verdict.Hostname) })
-	return verdict.Success && onOurPage && verdict.Action == action, nil
+	return v, nil
 }

@@ -32,7 +32,7 @@ func Route(a *app.App) (api.Handler, error) {
 
 // tokens is nil if neither an issuer nor a secret is configured.
 func tokens(a *app.App) (api.Tokens, error) {
-	v := bearer.Verifier{Issuer: a.Getenv("OTP_JWT_ISSUER"), Audience: a.Getenv("OTP_JWT_AUDIENCE")}
+	v := bearer.Verifier{Issuer: a.Getenv("OTP_JWT_ISSUER"), Audiences: audiences(a.Getenv("OTP_JWT_AUDIENCE"))}
 	shared, jwks := a.Secret("OTP_JWT_SECRET"), a.Getenv("OTP_JWT_JWKS_URL")
 	switch {
 	case shared != nil && jwks != "":
@@ -40,17 +40,27 @@ func tokens(a *app.App) (api.Tokens, error) {
 	case shared != nil:
 		v.Keys = bearer.Shared{Secret: shared}
 		return v, nil
-	case v.Issuer+v.Audience+jwks == "":
+	case v.Issuer+jwks == "" && v.Audiences == nil:
 		return nil, nil
-	case v.Issuer == "" || v.Audience == "":
+	case v.Issuer == "" || v.Audiences == nil:
 		return nil, errors.New("OTP_JWT_ISSUER and OTP_JWT_AUDIENCE must both be set, or tokens meant for other apps would pass")
 	}
 	jwks = cmp.Or(jwks, strings.TrimSuffix(v.Issuer, "/")+"/.well-known/jwks.json")
 	if !tamperProof(jwks) {
 		return nil, errors.New("OTP_JWT_JWKS_URL, or else OTP_JWT_ISSUER, must be an https URL")
 	}
-	v.Keys = bearer.NewJWKS(a.HTTP, jwks, a.Now)
+	v.Keys = bearer.NewJWKS(a.HTTP.Transport, jwks, a.Now)
 	return v, nil
+}
+
+// audiences splits a list at its commas. The whole counts too, since an audience may hold a comma.
+func audiences(list string) (all []string) {
+	for _, name := range append(strings.Split(list, ","), list) {
+		if name = strings.TrimSpace(name); name != "" {
+			all = append(all, name)
+		}
+	}
+	return all
 }
 
 func tamperProof(address string) bool {

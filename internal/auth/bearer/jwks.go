@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"io"
 	"net/http"
+	"slices"
 	"sync/atomic"
 	"time"
 
@@ -24,21 +25,28 @@ const (
 	jwksMaxStale = time.Hour
 	// refetchEvery bounds the fetches that tokens with made-up key ids can cause.
 	refetchEvery = 10 * time.Second
+	maxRedirects = 5
 )
 
 // JWKS is an issuer's published keys.
 type JWKS struct {
 	keys cache.Value[[]jose.JSONWebKey]
-	// triedAt and fetchedAt are in Unix milliseconds.
-	triedAt, fetchedAt atomic.Int64
+	// fetchedAt is when the keys last arrived, and refetchedAt when Find last asked for them itself.
+	// Both are in Unix milliseconds.
+	fetchedAt, refetchedAt atomic.Int64
 }
 
-// NewJWKS fetches keys from url when they are first needed.
-func NewJWKS(client *http.Client, url string, now func() time.Time) *JWKS {
+// NewJWKS fetches keys from url when they are first needed. It follows redirects, but only over HTTPS.
+func NewJWKS(transport http.RoundTripper, url string, now func() time.Time) *JWKS {
+	client := &http.Client{Transport: transport, CheckRedirect: func(next *http.Request, earlier []*http.Request) error {
+		if next.URL.Scheme != "https" || len(earlier) > maxRedirects {
+			return errors.New("a redirect left HTTPS, or there were too many")
+		}
+		return nil
+	}}
 	j := new(JWKS)
 	j.keys.Name, j.keys.MaxAge, j.keys.Now = "issuer's keys", jwksMaxAge, now
 	j.keys.Load = func(ctx context.Context) ([]jose.JSONWebKey, error) {
-		j.triedAt.Store(now().UnixMilli())
 		keys, err := fetch(ctx, client, url)
 		if err != nil {
 			return nil, fmt.Errorf("%w: JWKS: %w", secret.ErrUnavailable, err)
@@ -56,15 +64,27 @@ func (*JWKS) Algorithms() []jose.SignatureAlgorithm {
 	}
 }
 
-// For implements Keys. A key id that it does not know may be a new key, so it fetches again.
-func (j *JWKS) For(ctx context.Context, header jose.Header) ([]any, error) {
+// Find implements Keys. A key id that it does not know may be a new key, so it fetches again, with
+// more patience than a routine reload has. If that fails the token may well be good, so the result
+// is an error and not a refusal.
+func (j *JWKS) Find(ctx context.Context, header jose.Header, fits func(key any) bool) (bool, error) {
 	keys, err := j.keys.Get(ctx)
-	since := func(t *atomic.Int64) time.Duration { return j.keys.Now().Sub(time.UnixMilli(t.Load())) }
-	mayBeNew := len(matching(keys, header)) == 0 && since(&j.triedAt) >= refetchEvery
-	if err == nil && (mayBeNew || since(&j.fetchedAt) >= jwksMaxStale) {
-		keys, err = j.keys.Reload(ctx)
+	if err != nil {
+		return false, err
 	}
-	return matching(keys, header), err
+	now := j.keys.Now()
+	since := func(t *atomic.Int64) time.Duration { return now.Sub(time.UnixMilli(t.Load())) }
+	mayBeNew := len(matching(keys, header)) == 0 && since(&j.fetchedAt) >= refetchEvery
+	if mayBeNew || since(&j.fetchedAt) >= jwksMaxStale {
+		if since(&j.refetchedAt) < refetchEvery {
+			return false, fmt.Errorf("%w: JWKS: the last fetch failed a moment ago", secret.ErrUnavailable)
+		}
+		j.refetchedAt.Store(now.UnixMilli())
+		if keys, err = j.keys.Reload(ctx); err != nil {
+			return false, err
+		}
+	}
+	return slices.ContainsFunc(matching(keys, header), fits), nil
 }
 
 func matching(keys []jose.JSONWebKey, header jose.Header) (found []any) {

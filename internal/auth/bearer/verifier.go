@@ -8,6 +8,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"time"
 
 	"github.com/go-jose/go-jose/v4"
@@ -24,20 +25,26 @@ const leeway = time.Minute
 // Keys supplies the keys that may have signed a token.
 type Keys interface {
 	Algorithms() []jose.SignatureAlgorithm
-	For(ctx context.Context, header jose.Header) ([]any, error)
+	// Find offers fits each key that may suit the header, until it takes one.
+	Find(ctx context.Context, header jose.Header, fits func(key any) bool) (found bool, err error)
 }
 
-// Verifier checks tokens. An empty Issuer or Audience is not checked.
+// Verifier checks tokens. An empty Issuer or Audiences is not checked.
 type Verifier struct {
-	Keys     Keys
-	Issuer   string
-	Audience string
+	Keys   Keys
+	Issuer string
+	// Audiences holds the apps whose tokens pass.
+	Audiences []string
 }
 
+// claims takes any type where issuers differ, so that an odd claim is judged on its own.
 type claims struct {
 	jwt.Claims
-	// ClientID stands in for the audience in Cognito's access tokens, which have none.
-	ClientID string `json:"client_id"`
+	Subject any `json:"sub"`
+	// One of these stands in for the audience in a token that has none: Cognito's access tokens have
+	// the first, and Clerk's the second.
+	ClientID        any `json:"client_id"`
+	AuthorizedParty any `json:"azp"`
 }
 
 // Subject returns the sub of a good token. A bad one gives auth.ErrUnauthorized; any other error
@@ -47,28 +54,28 @@ func (v Verifier) Subject(ctx context.Context, token string, now time.Time) (str
 	if err != nil {
 		return "", refuse("is malformed, or its algorithm is not allowed")
 	}
-	keys, err := v.Keys.For(ctx, parsed.Headers[0])
-	if err != nil {
+	var c claims
+	var unreadable error
+	found, err := v.Keys.Find(ctx, parsed.Headers[0], func(key any) bool {
+		unreadable = parsed.Claims(key, &c)
+		return !errors.Is(unreadable, jose.ErrCryptoFailure)
+	})
+	switch {
+	case err != nil:
 		return "", err
+	case !found:
+		return "", refuse("is not signed by a known key")
+	case unreadable != nil:
+		return "", refuse("has malformed claims, or does not suit its key")
 	}
-	for _, key := range keys {
-		var c claims
-		err := parsed.Claims(key, &c)
-		if err == nil {
-			return v.check(c, now)
-		}
-		if !errors.Is(err, jose.ErrCryptoFailure) {
-			return "", refuse("has malformed claims, or does not suit its key")
-		}
-	}
-	return "", refuse("is not signed by a known key")
+	return v.check(c, now)
 }
 
 func (v Verifier) check(c claims, now time.Time) (string, error) {
-	audience := c.Audience
-	if len(audience) == 0 {
-		audience = jwt.Audience{c.ClientID}
+	meantFor := func(app string) bool {
+		return c.Audience.Contains(app) || len(c.Audience) == 0 && (c.ClientID == app || c.AuthorizedParty == app)
 	}
+	subject, isString := c.Subject.(string)
 	switch {
 	case c.Expiry == nil || !now.Before(c.Expiry.Time()):
 		return "", refuse("has expired, or has no exp")
@@ -76,12 +83,14 @@ func (v Verifier) check(c claims, now time.Time) (string, error) {
 		return "", refuse("is not valid yet")
 	case v.Issuer != "" && c.Issuer != v.Issuer:
 		return "", refuse("is from another issuer")
-	case v.Audience != "" && !audience.Contains(v.Audience):
+	case len(v.Audiences) > 0 && !slices.ContainsFunc(v.Audiences, meantFor):
 		return "", refuse("is for another audience")
-	case c.Subject == "" || len(c.Subject) > challenge.MaxSubject:
+	case c.Subject != nil && !isString:
+		return "", refuse("has a sub that is not a string")
+	case subject == "" || len(subject) > challenge.MaxSubject:
 		return "", refuse("has no sub, or one that is too long")
 	}
-	return c.Subject, nil
+	return subject, nil
 }
 
 func refuse(why string) error { return fmt.Errorf("%w: the token %s", auth.ErrUnauthorized, why) }
@@ -92,11 +101,15 @@ type Shared struct{ Secret secret.Secret }
 // Algorithms implements Keys.
 func (Shared) Algorithms() []jose.SignatureAlgorithm { return []jose.SignatureAlgorithm{jose.HS256} }
 
-// For implements Keys.
-func (s Shared) For(ctx context.Context, _ jose.Header) ([]any, error) {
-	value, err := s.Secret.Get(ctx)
-	if err == nil && len(value) < 32 {
-		err = fmt.Errorf("%w: the HS256 secret needs at least 32 bytes", secret.ErrUnavailable)
+// Find implements Keys.
+func (s Shared) Find(ctx context.Context, _ jose.Header, fits func(key any) bool) (bool, error) {
+	const shortest = 32
+	current, err := s.Secret.Get(ctx)
+	if err != nil {
+		return false, err
 	}
-	return []any{[]byte(value)}, err
+	if len(current) < shortest {
+		return false, fmt.Errorf("%w: the HS256 secret needs at least %d bytes", secret.ErrUnavailable, shortest)
+	}
+	return s.Secret.Find(ctx, func(value string) bool { return len(value) >= shortest && fits([]byte(value)) })
 }

@@ -3,7 +3,7 @@ package keyring
 import (
 	"context"
 	"fmt"
-	"sync"
+	"slices"
 
 	"github.com/phone-otp/phone-otp/internal/auth/secret"
 )
@@ -11,11 +11,8 @@ import (
 // ErrKeyGone means that a hash was made two rotations ago or more.
 var ErrKeyGone = fmt.Errorf("%w: the code's key is neither the current nor the previous one", secret.ErrUnavailable)
 
-// Ring holds the current key, and any other that a live challenge has asked for.
-type Ring struct {
-	secret secret.Secret
-	byID   sync.Map
-}
+// Ring is the hashing key through its rotations.
+type Ring struct{ secret secret.Secret }
 
 // New makes a ring over a secret that may be rotated at any time.
 func New(s secret.Secret) *Ring { return &Ring{secret: s} }
@@ -29,21 +26,20 @@ func (r *Ring) Current(ctx context.Context) (Key, error) {
 // ByID finds the key that made a hash. During a rotation that can be the one before this
 // instance's current key, or the one after it.
 func (r *Ring) ByID(ctx context.Context, id string) (Key, error) {
-	if key, err := r.Current(ctx); err != nil || key.ID() == id {
-		return key, err
+	var key Key
+	fits := func(value string) bool { key = Key{value}; return key.ID() == id }
+	found, err := r.secret.Find(ctx, fits)
+	if err == nil && !found {
+		// Find may have spared itself a read. A key must not be taken for gone without one.
+		var values []string
+		values, err = r.secret.Recent(ctx)
+		found = slices.ContainsFunc(values, fits)
 	}
-	if key, ok := r.byID.Load(id); ok {
-		return key.(Key), nil
-	}
-	values, err := r.secret.Recent(ctx)
-	if err != nil {
+	switch {
+	case err != nil:
 		return Key{}, err
+	case !found:
+		return Key{}, ErrKeyGone
 	}
-	for _, value := range values {
-		if key := (Key{value}); key.ID() == id {
-			r.byID.Store(id, key)
-			return key, nil
-		}
-	}
-	return Key{}, ErrKeyGone
+	return key, nil
 }

@@ -54,10 +54,11 @@ func (p Provider) Send(ctx context.Context, cfg delivery.Config, m delivery.Mess
 			attributes[name] = types.MessageAttributeValue{DataType: new("String"), StringValue: &value}
 		}
 	}
+	ctx, connection := delivery.Watch(ctx)
 	out, err := p.client.Publish(ctx,
 		&awssns.PublishInput{PhoneNumber: &m.To, Message: &m.Text, MessageAttributes: attributes}, region...)
 	if err != nil {
-		return classify(err)
+		return classify(err, connection, m)
 	}
 	if aws.ToString(out.MessageId) == "" {
 		return delivery.Answer{Result: delivery.Unknown, Cause: "no_message_id"}
@@ -65,10 +66,10 @@ func (p Provider) Send(ctx context.Context, cfg delivery.Config, m delivery.Mess
 	return delivery.Answer{Result: delivery.Accepted, MessageID: *out.MessageId}
 }
 
-func classify(err error) delivery.Answer {
+func classify(err error, connection *delivery.Connection, m delivery.Message) delivery.Answer {
 	reply, ok := errors.AsType[*smithyhttp.ResponseError](err)
 	if !ok || reply.HTTPStatusCode() == 0 {
-		return delivery.NoReply(err)
+		return connection.NoReply(err)
 	}
 	answer := delivery.Answer{Result: delivery.Unknown, Cause: "http_" + strconv.Itoa(reply.HTTPStatusCode())}
 	if reply.HTTPStatusCode()/100 != 4 {
@@ -80,6 +81,10 @@ func classify(err error) delivery.Answer {
 		// A bad sender id or origination number has the same code as a bad destination.
 		if strings.HasPrefix(api.ErrorCode(), "InvalidParameter") && blamesDestination(api.ErrorMessage()) {
 			answer.Result = delivery.Undeliverable
+		}
+		// SNS says this of every number in a region that has no SMS, so of a listed mobile it is not believed.
+		if m.Mobile && strings.Contains(api.ErrorMessage(), "is not valid to publish to") {
+			answer.Result, answer.Cause = delivery.Refused, "number_or_region_unsupported"
 		}
 	}
 	return answer

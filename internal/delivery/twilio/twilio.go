@@ -12,13 +12,17 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/phone-otp/phone-otp/internal/audit"
 	"github.com/phone-otp/phone-otp/internal/auth/secret"
 	"github.com/phone-otp/phone-otp/internal/delivery"
 )
 
 // undeliverable holds the error codes that blame the number: invalid, unsubscribed, not a mobile,
-// a landline. Any other 4xx is our fault or Twilio's, and another provider may do better.
-var undeliverable = []int{21211, 21610, 21614, 21635}
+// a landline, a short code, the sender itself, a premium number. Any other 4xx is our fault or Twilio's, and another provider may do better.
+var undeliverable = []int{21211, 21265, 21266, 21268, 21610, 21614, 21635}
+
+// badCredentials is the error code of a 401.
+const badCredentials = "20003"
 
 // Provider is an delivery.Provider.
 type Provider struct {
@@ -27,16 +31,24 @@ type Provider struct {
 	Credentials secret.Secret
 }
 
-// Send implements delivery.Provider.
+// Send implements delivery.Provider. Credentials that Twilio turns down sent nothing, so during a
+// rotation it is safe to try the others.
 func (p Provider) Send(ctx context.Context, cfg delivery.Config, m delivery.Message) delivery.Answer {
-	raw, err := p.Credentials.Get(ctx)
-	if err != nil {
-		return delivery.Answer{Result: delivery.Refused, Cause: "credentials_unavailable"}
-	}
+	answer := delivery.Answer{Result: delivery.Refused, Cause: "credentials_unavailable"}
+	_, err := p.Credentials.Find(ctx, func(credentials string) bool {
+		answer = p.send(ctx, credentials, cfg, m)
+		return answer.Result != delivery.Refused || answer.Cause != badCredentials
+	})
+	audit.Warn(ctx, "twilio", err)
+	return answer
+}
+
+func (p Provider) send(ctx context.Context, raw string, cfg delivery.Config, m delivery.Message) delivery.Answer {
 	var login struct{ AccountSid, AuthToken, APIKeySid, APIKeySecret string }
 	if json.Unmarshal([]byte(raw), &login) != nil || login.AccountSid == "" || login.AuthToken+login.APIKeySecret == "" {
 		return delivery.Answer{Result: delivery.Refused, Cause: "credentials_malformed"}
 	}
+	ctx, connection := delivery.Watch(ctx)
 	req, err := http.NewRequestWithContext(ctx, http.MethodPost,
 		"https://api.twilio.com/2010-04-01/Accounts/"+url.PathEscape(login.AccountSid)+"/Messages.json",
 		strings.NewReader(form(cfg.TwilioFrom, m).Encode()))
@@ -47,7 +59,7 @@ func (p Provider) Send(ctx context.Context, cfg delivery.Config, m delivery.Mess
 	req.SetBasicAuth(cmp.Or(login.APIKeySid, login.AccountSid), cmp.Or(login.APIKeySecret, login.AuthToken))
 	resp, err := p.Client.Do(req)
 	if err != nil {
-		return delivery.NoReply(err)
+		return connection.NoReply(err)
 	}
 	defer resp.Body.Close()
 	return classify(resp)

@@ -49,9 +49,9 @@ func checkLength(n phone.Number, number *phonenumbers.PhoneNumber) error {
 	length := int32(len(phonenumbers.GetNationalSignificantNumber(number))) //nolint:gosec // At most 15.
 	// Where mobiles have several lengths, the number may still be one digit off that of its own range.
 	switch {
-	case length < slices.Min(lengths), isMobile(Reader{}.Describe(n.E164 + "0")):
+	case length < slices.Min(lengths), Reader{}.Describe(n.E164 + "0").IsMobile():
 		return errShortMobile
-	case !slices.Contains(lengths, length), isMobile(Reader{}.Describe(n.E164[:len(n.E164)-1])):
+	case !slices.Contains(lengths, length), Reader{}.Describe(n.E164[:len(n.E164)-1]).IsMobile():
 		return errLongMobile
 	}
 	return nil

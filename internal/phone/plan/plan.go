@@ -79,8 +79,6 @@ func describe(e164 string, number *phonenumbers.PhoneNumber) phone.Number {
 	return n
 }
 
-func isMobile(n phone.Number) bool { return n.Type == phone.Mobile || n.Type == phone.FixedOrMobile }
-
 // canonical reads a plus and digits: it drops a national prefix after the calling code, and follows a renumbering.
 func canonical(text string, extra []phone.Range) (phone.Number, error) {
 	// One pass drops one national prefix. Left with a second, +49 00900... would pass for a number
@@ -99,7 +97,7 @@ func canonical(text string, extra []phone.Range) (phone.Number, error) {
 		if isExtra {
 			n.Type = phone.Mobile
 		}
-		if isMobile(n) && input.CheckPhone(text) == nil {
+		if n.IsMobile() && input.CheckPhone(text) == nil {
 			return n, nil
 		}
 		if parsed, err := phonenumbers.Parse(text, ""); err == nil {

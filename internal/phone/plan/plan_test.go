@@ -128,7 +128,7 @@ func mobiles(region string, n int, r *rand.Rand) (all []*phonenumbers.PhoneNumbe
 	all = append(all, example)
 	for text := phonenumbers.Format(example, phonenumbers.E164); n > 1; n-- {
 		other := fmt.Sprintf("%s%06d", text[:len(text)-6], r.IntN(1e6))
-		if d := (Reader{}).Describe(other); isMobile(d) && d.CallingCode == int(example.GetCountryCode()) && phone.Renumber(other) == other {
+		if d := (Reader{}).Describe(other); d.IsMobile() && d.CallingCode == int(example.GetCountryCode()) && phone.Renumber(other) == other {
 			all = append(all, split(other))
 		}
 	}

@@ -56,7 +56,7 @@ func readWithoutPlus(digits string, o phone.ReadOptions) (phone.Number, error) {
 		switch {
 		case err != nil:
 			cause = cmp.Or(cause, input.CheckPhone(r.international), err)
-		case r.unmarked && isMobile(n):
+		case r.unmarked && n.IsMobile():
 			unmarked = &n
 		case !r.unmarked && !slices.ContainsFunc(found, func(f phone.Number) bool { return phone.Identity(f.E164) == phone.Identity(n.E164) }):
 			found = append(found, n)
@@ -82,7 +82,7 @@ func readWithoutPlus(digits string, o phone.ReadOptions) (phone.Number, error) {
 
 func rank(n phone.Number) int {
 	switch {
-	case isMobile(n):
+	case n.IsMobile():
 		return 0
 	case n.Type != phone.Unknown:
 		return 1

@@ -190,9 +190,13 @@ func TestCaptchaAnswersASuspicion(t *testing.T) {
 	r := rig.New(t, turnstile)
 	pump(t, r)
 	equal(t, "decision", want(t, r.Send(phone), needCaptcha).Line["guard"], "captcha")
-	for _, token := range []string{"made-up", rig.CaptchaToken("evil.example", "send-otp"), rig.CaptchaToken("app.example", "comment")} {
-		want(t, sendWith(r, token), needCaptcha)
+	for token, cause := range map[string]string{
+		"made-up": "invalid-input-response", rig.CaptchaToken("app.example", "comment"): "guard.captcha_action",
+		rig.CaptchaToken("evil.example", "send-otp"): "guard.captcha_hostnames", rig.CaptchaToken("evilapp.example", "send-otp"): "evilapp",
+	} {
+		equal(t, "the log names "+cause, strings.Contains(want(t, sendWith(r, token), needCaptcha).Line["cause"].(string), cause), true)
 	}
+	want(t, sendWith(r, rig.CaptchaToken("www.App.example", "send-otp")), ok)
 	token := solved()
 	id := want(t, sendWith(r, token), ok).ID()
 	want(t, sendWith(r, token), needCaptcha)
@@ -213,13 +217,18 @@ func TestCaptchaMayBeRequiredAlways(t *testing.T) {
 	id := want(t, sendWith(r, solved()), ok).ID()
 	resend(t, r, id)
 
+	// Turnstile's testing keys give no action.
+	want(t, sendWith(r, rig.CaptchaToken("app.example", "")), needCaptcha)
+	r.Store(rig.Settings{"guard.captcha_action": ""})
+	want(t, sendWith(r, rig.CaptchaToken("app.example", "")), ok)
+
 	r.Wire.Break(rig.Respond(403, "", ""), "turnstile")
 	want(t, sendWith(r, "a token that upsets a firewall"), needCaptcha)
 }
 
 func TestWhileTurnstileIsDownTheGuardDecidesAlone(t *testing.T) {
 	for name, fault := range map[string]rig.Fault{
-		"hang": rig.Hang, "502": rig.Respond(502, "", ""), "internal error": rig.Respond(200, "internal-error", ""),
+		"hang": rig.Hang, "502": rig.Respond(502, "", ""), "429": rig.Respond(429, "", ""), "internal error": rig.Respond(200, "internal-error", ""),
 		"our secret is wrong": rig.Respond(400, "invalid-input-secret", ""),
 	} {
 		bubble(t, name, func(t *testing.T) {

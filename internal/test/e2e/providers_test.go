@@ -75,6 +75,8 @@ func TestTwilioRequest(t *testing.T) {
 	want(t, r.Verify(id, code), ok)
 
 	for credentials, cause := range map[string]string{`{"accountSid":"ACtest","authToken":"old"}`: "20003", "ACtest:token": "credentials_malformed"} {
+		// Twice, so that the previous value is no better.
+		r.AddSecret("OTP_TWILIO_SECRET", credentials)
 		r.AddSecret("OTP_TWILIO_SECRET", credentials)
 		r.Restart()
 		equal(t, "cause", want(t, r.Send(phone), sendFailed).Line["attempts"].([]any)[0].(map[string]any)["cause"], cause)
@@ -85,7 +87,8 @@ func TestFailover(t *testing.T) {
 	type faults = map[string]rig.Fault
 	// These quote the number, as the real ones do. The rig fails the test if it reaches the log.
 	refused := rig.Respond(403, "AuthorizationError", "no texts to "+phone)
-	badNumber := rig.Respond(400, "InvalidParameter", "Invalid parameter: PhoneNumber Reason: "+phone+" is not valid to publish to")
+	badNumber := rig.Respond(400, "InvalidParameter", "Invalid parameter: PhoneNumber Reason: "+phone+" is opted out")
+	noSMSHere := rig.Respond(400, "InvalidParameter", "Invalid parameter: PhoneNumber Reason: "+phone+" is not valid to publish to")
 	badSender := rig.Respond(400, "InvalidParameter", "Invalid parameter: origination phone number is not yours")
 	twilio := func(status int, code string) rig.Fault { return rig.Respond(status, code, "not to "+phone) }
 	const one, two, three = "[sns]", "[sns sns_secondary]", "[sns sns_secondary twilio]"
@@ -103,6 +106,7 @@ func TestFailover(t *testing.T) {
 		"unknown, then refused":   {faults{"sns": rig.Dropped, "sns_secondary": refused, "twilio": twilio(400, "21211")}, three, ok},
 		"all refuse":              {faults{"sns": refused, "sns_secondary": rig.Unreachable, "twilio": twilio(429, "20429")}, three, sendFailed},
 		"invalid number":          {faults{"sns": badNumber}, one, notAllowed},
+		"a region without SMS":    {faults{"sns": noSMSHere}, two, ok},
 		"opted out":               {faults{"sns": refused, "sns_secondary": refused, "twilio": twilio(400, "21610")}, three, notAllowed},
 		"Twilio's fate not known": {faults{"sns": refused, "sns_secondary": refused, "twilio": twilio(500, "20500")}, three, ok},
 	} {
@@ -123,6 +127,17 @@ func TestFailover(t *testing.T) {
 			}
 		})
 	}
+}
+
+func TestNumberThatAProviderBlamesIsNotOfferedToTheNext(t *testing.T) {
+	for _, code := range []string{"21265", "21266", "21268"} {
+		r := rig.New(t, threeProviders, rig.Settings{"external.sms.active_provider": "twilio"})
+		r.Wire.Break(rig.Respond(400, code, "no"), "twilio")
+		want(t, r.Send(phone), notAllowed)
+	}
+	r := rig.New(t, threeProviders)
+	r.Wire.Break(rig.Respond(400, "InvalidParameter", "Invalid parameter: PhoneNumber Reason: it is not valid to publish to"), "sns")
+	want(t, r.Send("+15551234567"), notAllowed)
 }
 
 func TestProviderThatTheDeploymentLacksIsPassedOver(t *testing.T) {

@@ -35,7 +35,7 @@ func TestSendChecksTokensWithTheConfiguredIssuer(t *testing.T) {
 	r, good := rig.New(t), token("https://issuer.test", "app")
 	r.Wire.Hosts = map[string]http.Handler{"issuer.test": site}
 	delete(r.Vars, "OTP_JWT_SECRET_ARN")
-	r.Vars["OTP_JWT_ISSUER"], r.Vars["OTP_JWT_AUDIENCE"] = "https://issuer.test", "app"
+	r.Vars["OTP_JWT_ISSUER"], r.Vars["OTP_JWT_AUDIENCE"] = "https://issuer.test", "web, app"
 	r.Restart()
 
 	want(t, signedIn(r.Instance, rig.Bearer(good)), ok)

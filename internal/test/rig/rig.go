@@ -85,6 +85,13 @@ func (r *Rig) AddSecret(variable, value string) {
 	r.Wire.secrets.put(variable, value)
 }
 
+// Secret is the current value of a variable's secret.
+func (r *Rig) Secret(variable string) string {
+	r.Wire.secrets.mu.Lock()
+	defer r.Wire.secrets.mu.Unlock()
+	return r.Wire.secrets.versions[variable][0]
+}
+
 // Now is the rig's time.
 func (r *Rig) Now() time.Time { return Start.Add(time.Duration(r.elapsed.Load())) }
 

@@ -83,11 +83,13 @@ func (t *turnstile) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	refuse := func(status int, code string) {
 		answer(w, status, Body{"success": false, "error-codes": []string{code}})
 	}
+	if r.FormValue("secret") != turnstileSecret {
+		refuse(http.StatusBadRequest, "invalid-input-secret")
+		return
+	}
 	parts := strings.Split(r.FormValue("response"), "|")
 	_, spent := t.used.LoadOrStore(r.FormValue("response"), true)
 	switch {
-	case r.FormValue("secret") != turnstileSecret:
-		refuse(http.StatusBadRequest, "invalid-input-secret")
 	case len(parts) != 3:
 		refuse(http.StatusOK, "invalid-input-response")
 	case spent:
