@@ -17,10 +17,21 @@ Parameters:
     Type: String
     Description: Further settings, as JSON members without the braces, such as "sms.brand":"Acme"
     Default: ""
+    # The shape of JSON members. Whether the keys and values are valid is for otpctl doctor to say.
+    AllowedPattern: '(\s*"[^"]+"\s*:\s*("[^"\\]*(\\.[^"\\]*)*"|[-+.0-9eE]+|true|false|\[[\s\S]*\]|\{[\s\S]*\})\s*(,\s*"[^"]+"\s*:[\s\S]*[^,\s]\s*)?)?'
+    ConstraintDescription: must be JSON members with their quotes, which the shell and the SAM CLI each strip; see docs/deploy.md
   CorsOrigins:
     Type: String
     Description: Origins that may call from a browser, such as https://app.example.com, with commas between; * for all.
     Default: ""
+    AllowedPattern: '[,\s]*((\*|[^,\s:]+://[^,\s/*?#]+)/?([,\s]+|$))*'
+    ConstraintDescription: must be * or origins with their scheme and no path, such as https://app.example.com
+  MemorySize:
+    Type: Number
+    Description: Megabytes for the three functions that hash codes. Some new accounts allow only 512, which is slower.
+    Default: 1769
+    MinValue: 256
+    MaxValue: 10240
   StageRateLimit:
     Type: Number
     Description: Requests a second on each route, from all clients together.
@@ -42,7 +53,7 @@ Parameters:
     Default: ""
   JwtAudience:
     Type: String
-    Description: The aud of those tokens, or the Cognito app client id.
+    Description: The aud of those tokens, or their client_id or azp if they have none. Commas separate several.
     Default: ""
   JwtJwksUrl:
     Type: String
@@ -52,10 +63,14 @@ Parameters:
     Type: String
     Description: A secret holding an HS256 key of 32 bytes or more, in place of the issuer's published keys.
     Default: ""
+    AllowedPattern: "(arn:[a-z-]+:secretsmanager:.+)?"
+    ConstraintDescription: must be a secret's full ARN, and not its name or value
   ProxySecretArn:
     Type: String
     Description: A secret that a CDN or proxy in front sends as X-Origin-Secret, to be believed about the client's address.
     Default: ""
+    AllowedPattern: "(arn:[a-z-]+:secretsmanager:.+)?"
+    ConstraintDescription: must be a secret's full ARN, and not its name or value
   ProxyHeader:
     Type: String
     Description: The header in which that proxy gives the client's address.
@@ -64,10 +79,14 @@ Parameters:
     Type: String
     Description: A secret holding Twilio credentials, to use Twilio as a provider.
     Default: ""
+    AllowedPattern: "(arn:[a-z-]+:secretsmanager:.+)?"
+    ConstraintDescription: must be a secret's full ARN, and not its name or value
   TurnstileSecretArn:
     Type: String
     Description: A secret holding a Cloudflare Turnstile secret key, to offer a captcha in place of a block.
     Default: ""
+    AllowedPattern: "(arn:[a-z-]+:secretsmanager:.+)?"
+    ConstraintDescription: must be a secret's full ARN, and not its name or value
   AlarmEmail:
     Type: String
     Description: An address to email when an alarm fires. It must confirm the subscription.
@@ -124,8 +143,8 @@ Globals:
     Handler: bootstrap
     # The root Makefile builds each function. With go1.x, functions that share a CodeUri get one binary.
     CodeUri: .
-    # One whole vCPU. bcrypt takes as much longer on less as the memory is cheaper.
-    MemorySize: 1769
+    # The default is one whole vCPU. bcrypt takes as much longer on less as the memory is cheaper.
+    MemorySize: !Ref MemorySize
     # The functions give up by themselves after 9 seconds.
     Timeout: 12
     # SAM reads a parameter here, but takes any !If for Active and widens the roles.
@@ -495,6 +514,9 @@ Resources:
         SmsMonthlySpendLimit: !Ref SmsMonthlySpendLimit
 
 Outputs:
+  Version:
+    Description: The release that is deployed
+    Value: "0.2.0"
   ApiUrl:
     Description: The base URL; routes start with /api/v1/auth/
     Value: !Sub https://${Api}.execute-api.${AWS::Region}.${AWS::URLSuffix}/live

@@ -45,6 +45,9 @@ func New(env Env) (*App, error) {
 	if name == "" {
 		return nil, errors.New("OTP_TABLE is not set")
 	}
+	if err := env.RefuseRealAWSUnderSAM("AWS_ENDPOINT_URL_DYNAMODB"); err != nil {
+		return nil, err
+	}
 	codeKey := env.Secret("OTP_CODE_KEY")
 	if codeKey == nil {
 		return nil, errors.New("neither OTP_CODE_KEY nor OTP_CODE_KEY_ARN is set")
@@ -58,7 +61,7 @@ func New(env Env) (*App, error) {
 	if err != nil {
 		return nil, fmt.Errorf("OTP_SETTINGS: %w", err)
 	}
-	origins, err := parseOrigins(env.Getenv("OTP_CORS_ORIGINS"))
+	origins, err := ParseOrigins(env.Getenv("OTP_CORS_ORIGINS"))
 	if err != nil {
 		return nil, fmt.Errorf("OTP_CORS_ORIGINS: %w", err)
 	}
@@ -77,6 +80,15 @@ func New(env Env) (*App, error) {
 	return &App{env, gateway}, nil
 }
 
+// RefuseRealAWSUnderSAM fails if sam local is running the function and this endpoint is AWS's own.
+// SAM passes in the developer's real credentials.
+func (env Env) RefuseRealAWSUnderSAM(endpoint string) error {
+	if env.Getenv("AWS_SAM_LOCAL") != "" && env.Getenv(endpoint) == "" {
+		return fmt.Errorf("%s is not set, so sam local would use real tables and send real texts; pass --env-vars events/env.json", endpoint)
+	}
+	return nil
+}
+
 // Secret is the variable's value, or else the Secrets Manager secret that name_ARN points to. It is
 // nil if neither is set.
 func (env Env) Secret(name string) secret.Secret {
@@ -89,8 +101,8 @@ func (env Env) Secret(name string) secret.Secret {
 	return nil
 }
 
-// parseOrigins spells each origin as a browser does, since one that differs would never match.
-func parseOrigins(list string) (origins []string, err error) {
+// ParseOrigins spells each origin as a browser does, since one that differs would never match.
+func ParseOrigins(list string) (origins []string, err error) {
 	for _, origin := range strings.Fields(strings.ToLower(strings.ReplaceAll(list, ",", " "))) {
 		origin = strings.TrimSuffix(origin, "/")
 		if scheme, host, _ := strings.Cut(origin, "://"); origin != "*" && (scheme == "" || host == "" || strings.ContainsAny(host, "/*?#")) {

@@ -11,7 +11,7 @@ func FuzzOrigins(f *testing.F) {
 	}
 	asABrowserSendsIt := regexp.MustCompile(`^(\*|[^\sA-Z,]+://[^\sA-Z,/*]+)$`)
 	f.Fuzz(func(t *testing.T, list string) {
-		origins, _ := parseOrigins(list)
+		origins, _ := ParseOrigins(list)
 		for _, origin := range origins {
 			if !asABrowserSendsIt.MatchString(origin) {
 				t.Errorf("%q gives %q", list, origin)

@@ -11,15 +11,18 @@ import (
 	"github.com/aws/aws-sdk-go-v2/config"
 
 	"github.com/phone-otp/phone-otp/internal/api"
+	"github.com/phone-otp/phone-otp/internal/version"
 )
 
 // Run serves one route as a Lambda function. A bad configuration stops it from starting.
 func Run(route func(*App) (api.Handler, error)) {
 	handler, err := start(route)
+	log := slog.New(slog.NewJSONHandler(os.Stderr, nil)).With("version", version.Number)
 	if err != nil {
-		slog.New(slog.NewJSONHandler(os.Stderr, nil)).Error("cannot start", "event", "startup.failure", "cause", err.Error())
+		log.Error("cannot start", "event", "startup.failure", "cause", err.Error())
 		os.Exit(1)
 	}
+	log.Info("started", "event", "startup.success")
 	lambda.Start(handler)
 }
 

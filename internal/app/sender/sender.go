@@ -2,8 +2,6 @@
 package sender
 
 import (
-	"errors"
-
 	"github.com/phone-otp/phone-otp/internal/admission/captcha"
 	"github.com/phone-otp/phone-otp/internal/api"
 	"github.com/phone-otp/phone-otp/internal/app"
@@ -25,9 +23,8 @@ func ResendRoute(a *app.App) (api.Handler, error) {
 
 // New adds the providers that the deployment has to its service.
 func New(a *app.App) (*otp.Sender, error) {
-	// sam local passes in the developer's real credentials.
-	if a.Getenv("AWS_SAM_LOCAL") != "" && a.Getenv("AWS_ENDPOINT_URL_SNS") == "" {
-		return nil, errors.New("AWS_ENDPOINT_URL_SNS is not set, so sam local would send real texts; pass --env-vars events/env.json")
+	if err := a.RefuseRealAWSUnderSAM("AWS_ENDPOINT_URL_SNS"); err != nil {
+		return nil, err
 	}
 	primary := sns.New(a.AWS)
 	sender := &otp.Sender{

@@ -24,6 +24,7 @@ import (
 	"github.com/phone-otp/phone-otp/internal/local"
 	"github.com/phone-otp/phone-otp/internal/store/dynamo"
 	"github.com/phone-otp/phone-otp/internal/test/rig"
+	"github.com/phone-otp/phone-otp/internal/version"
 )
 
 func freeAddress() string {
@@ -115,8 +116,9 @@ func (e *emulator) wholeVerification(newest func() string) {
 	e.invoke("consume", id, "", 409)
 
 	log := must(os.ReadFile(e.log))
-	if leaks := rig.Leaks(string(log), []string{id, first, second, "5551234567"}); leaks != nil || !bytes.Contains(log, []byte("auth.otp.verify.success")) {
-		e.Errorf("the log holds %v, or lacks the success:\n%s", leaks, log)
+	if leaks := rig.Leaks(string(log), []string{id, first, second, "5551234567"}); leaks != nil || !bytes.Contains(log, []byte("auth.otp.verify.success")) ||
+		!bytes.Contains(log, []byte(`"version":"`+version.Number+`"`)) {
+		e.Errorf("the log holds %v, or lacks the success or the version:\n%s", leaks, log)
 	}
 }
 

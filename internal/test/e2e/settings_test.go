@@ -26,7 +26,8 @@ func TestBadConfigurationStopsStartUpAndIsNamed(t *testing.T) {
 		{map[string]string{"OTP_JWT_JWKS_URL": "https://issuer.test/keys"}, "choose one"},
 		{map[string]string{"OTP_JWT_SECRET_ARN": "", "OTP_JWT_ISSUER": "https://issuer.test"}, "OTP_JWT_AUDIENCE"},
 		{map[string]string{"OTP_JWT_SECRET_ARN": "", "OTP_JWT_ISSUER": "http://issuer.test", "OTP_JWT_AUDIENCE": "app"}, "https"},
-		{map[string]string{"AWS_SAM_LOCAL": "true"}, "real texts"},
+		{map[string]string{"AWS_SAM_LOCAL": "true", "AWS_ENDPOINT_URL_SNS": "http://127.0.0.1"}, "AWS_ENDPOINT_URL_DYNAMODB is not set"},
+		{map[string]string{"AWS_SAM_LOCAL": "true", "AWS_ENDPOINT_URL_DYNAMODB": "http://127.0.0.1"}, "AWS_ENDPOINT_URL_SNS is not set"},
 	} {
 		r := rig.New(t)
 		maps.Copy(r.Vars, c.vars)

@@ -3,6 +3,7 @@
 package process
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -25,6 +26,7 @@ type Function struct {
 	LogBytes atomic.Int64
 
 	cmd             *exec.Cmd
+	stderr          bytes.Buffer
 	runtime         *httptest.Server
 	events, replies chan []byte
 }
@@ -39,7 +41,7 @@ func New(binary, endpoint string, env ...string) *Function {
 		"AWS_REGION=" + local.Region, "AWS_ACCESS_KEY_ID=" + local.AccessKey, "AWS_SECRET_ACCESS_KEY=" + local.SecretKey,
 		"OTP_TABLE=" + local.Table, "OTP_CODE_KEY=" + local.CodeKey,
 	}, env...)
-	f.cmd.Stdout, f.cmd.Stderr = f, os.Stderr
+	f.cmd.Stdout, f.cmd.Stderr = f, &f.stderr
 	return f
 }
 
@@ -83,7 +85,8 @@ func (f *Function) Invoke(event events.APIGatewayProxyRequest) (reply events.API
 		err = json.Unmarshal(raw, &reply)
 		return reply, err
 	case <-time.After(30 * time.Second):
-		return reply, fmt.Errorf("%s did not reply", f.cmd.Path)
+		f.Stop()
+		return reply, fmt.Errorf("%s did not reply: %s", f.cmd.Path, &f.stderr)
 	}
 }
 
