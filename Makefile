@@ -11,7 +11,7 @@ help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' Makefile
 
 run: ## Serve the API and the demo on ADDR, with a local inbox in place of SMS
-	go run ./cmd/otpctl serve --addr $(ADDR)
+	go run ./cmd/otpctl serve --brief --addr $(ADDR)
 
 test: ## Run the tests that need only Go
 	go test ./...

@@ -7,6 +7,7 @@ import (
 	"strconv"
 	"strings"
 	"text/tabwriter"
+	"time"
 )
 
 // console is where a command reads and writes.
@@ -50,3 +51,15 @@ func (c *console) done(f format, message string) error {
 
 // printable keeps text from a file or a token from reaching the terminal as control characters.
 func printable(s string) string { return strings.Trim(strconv.Quote(s), `"`) }
+
+// shortDuration writes 24h for 24h0m0s.
+func shortDuration(d time.Duration) string {
+	text := d.String()
+	if strings.HasSuffix(text, "m0s") {
+		text = strings.TrimSuffix(text, "0s")
+	}
+	if strings.HasSuffix(text, "h0m") {
+		text = strings.TrimSuffix(text, "0m")
+	}
+	return text
+}

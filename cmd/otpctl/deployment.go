@@ -12,6 +12,7 @@ import (
 
 	"github.com/phone-otp/phone-otp/internal/auth/secret"
 	"github.com/phone-otp/phone-otp/internal/local"
+	"github.com/phone-otp/phone-otp/internal/operator/client"
 	"github.com/phone-otp/phone-otp/internal/operator/support"
 	"github.com/phone-otp/phone-otp/internal/phone"
 	"github.com/phone-otp/phone-otp/internal/phone/plan"
@@ -25,11 +26,13 @@ type deployment struct {
 	local bool
 	aws   aws.Config
 	table *dynamo.Table
-	// outputs and parameters are the stack's. The local server has a few outputs and no parameters.
+	// outputs and parameters are the stack's. The local server has a few of each.
 	outputs, parameters map[string]string
 	// deployed are the settings from the template.
 	deployed settings.Values
 }
+
+func (d *deployment) api() client.API { return client.API{URL: d.outputs["ApiUrl"], AWS: d.aws} }
 
 // stored is the operator's layer of the settings, unchecked.
 func (d *deployment) stored(ctx context.Context) (settings.Values, error) {

@@ -13,6 +13,8 @@ import (
 type doctorCmd struct {
 	target
 	format
+
+	Origin []string `placeholder:"URL" help:"Your app's origin, such as https://app.example.com, to check that its pages may call the API."`
 }
 
 func (cmd *doctorCmd) Run(ctx context.Context, c *console) error {
@@ -21,7 +23,7 @@ func (cmd *doctorCmd) Run(ctx context.Context, c *console) error {
 		return err
 	}
 	findings := doctor.Examine(ctx, doctor.Deployment{
-		Local: d.local, AWS: d.aws, Table: d.table, Outputs: d.outputs, Parameters: d.parameters,
+		Local: d.local, AWS: d.aws, Table: d.table, Outputs: d.outputs, Parameters: d.parameters, Origins: cmd.Origin,
 	}, time.Now())
 
 	count := map[doctor.Status]int{}

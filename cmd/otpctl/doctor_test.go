@@ -21,6 +21,8 @@ const (
 
 type pairs = map[string]string
 
+var inSpain = pairs{"DescribeSenderIds": strings.Replace(registered, "SG", "ES", 1)}
+
 func numberWith(from, to string) pairs {
 	return pairs{"DescribePhoneNumbers": `{"PhoneNumbers":[` + strings.Replace(usNumber, from, to, 1) + `]}`}
 }
@@ -58,6 +60,10 @@ var doctorCases = map[string]struct {
 	"simulator number":          {answers: numberWith("TOLL_FREE", "SIMULATOR"), want: noUSNumber},
 	"voice number":              {answers: numberWith("SMS", "VOICE"), want: noUSNumber},
 	"toll-free reaches Canada":  {stored: `"sms.allowed_countries":["CA","PR"]`},
+	"if it may text abroad":     {stored: `"sms.allowed_countries":["CA"]`, answers: numberWith("true", "false"), want: "warning senders|In CA,|international sending"},
+	"Britain has registrations": {stored: `"sms.allowed_countries":["GB","TR"]`, want: "warning senders|In GB, TR,"},
+	"Spain's id":                {stored: `"sms.allowed_countries":["ES"],"sms.sender_id":"ACME"`, answers: inSpain},
+	"in another case":           {stored: `"sms.allowed_countries":["ES"],"sms.sender_id":"Acme"`, answers: inSpain, want: "warning senders|In ES,|same case"},
 	"10DLC is not for Canada":   {stored: `"sms.allowed_countries":["CA"]`, answers: numberWith("TOLL_FREE", "TEN_DLC"), want: "warning senders|In CA,"},
 	"own number, with no plus":  {stored: `"sms.origination_number":"18005550100"`},
 	"someone else's number":     {stored: `"sms.origination_number":"+18005550199"`, want: "problem senders|+18005550199\n" + noUSNumber},
@@ -71,6 +77,11 @@ var doctorCases = map[string]struct {
 		stored:  secondRegion + `,"sms.origination_number":"+18005550100"`,
 		answers: pairs{"GetSMSSandboxAccountStatus us-west-2": inSandbox, "DescribePhoneNumbers us-west-2": "{}"},
 		want:    "problem SMS sandbox in us-west-2\nproblem senders in us-west-2 In US",
+	},
+	"a region that may have no SMS": {stored: strings.Replace(secondRegion, "us-west-2", "ap-east-1", 1), want: "warning SMS in ap-east-1|not valid to publish to"},
+	"no subscription": {
+		answers: pairs{"GetSMSSandboxAccountStatus": unsubscribed, "DescribePhoneNumbers": unsubscribed},
+		want:    "problem SMS sandbox|cannot text yet\nproblem senders|cannot text yet",
 	},
 	"SNS unused": {stored: twilioOnly, parameters: pairs{"TwilioSecretArn": "arn"}, answers: pairs{"GetSMSSandboxAccountStatus": inSandbox}},
 	"Twilio as failover with no secret": {
@@ -87,7 +98,7 @@ var doctorCases = map[string]struct {
 	"no budget":           {stored: `"sms.daily_budget":0`, want: "problem sending|sms.daily_budget"},
 	"no budget for US":    {stored: `"sms.daily_budget_by_country":{"US":0,"FR":0}`, want: "warning sending US"},
 	"guard off":           {stored: `"guard.mode":"off"`, want: "warning sending|guard.mode enforce"},
-	"all countries":       {stored: `"sms.allowed_countries":["*"]`, want: "warning sending Every country\nwarning senders|SG"},
+	"all countries":       {stored: `"sms.allowed_countries":["*"]`, want: "warning sending Every country\nwarning senders|In ES\nwarning senders|SG"},
 	"live test number":    {stored: testNumber, want: "warning test numbers +15550100001 is never texted"},
 	"ended test number":   {stored: strings.Replace(testNumber, "2999", "2001", 1)},
 	"misspelt test phone": {stored: strings.Replace(testNumber, "+15550100001", "+4407400123456", 1), want: "warning test numbers|Write it as " + gbPhone},

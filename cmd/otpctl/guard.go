@@ -47,13 +47,13 @@ type (
 )
 
 func (cmd *guardBlock) Run(ctx context.Context, c *console, parent *guardCmd) error {
-	return parent.change(ctx, c, fmt.Sprintf("%s is blocked for %s.", cmd.Scope, cmd.For), func(t guard.Table) error {
+	return parent.change(ctx, c, fmt.Sprintf("%s is blocked for %s.", cmd.Scope, shortDuration(cmd.For)), func(t guard.Table) error {
 		return guard.Block(ctx, t, cmd.Scope, time.Now(), cmd.For)
 	})
 }
 
 func (cmd *guardAllow) Run(ctx context.Context, c *console, parent *guardCmd) error {
-	return parent.change(ctx, c, fmt.Sprintf("%s is allowed for %s.", cmd.Scope, cmd.For), func(t guard.Table) error {
+	return parent.change(ctx, c, fmt.Sprintf("%s is allowed for %s.", cmd.Scope, shortDuration(cmd.For)), func(t guard.Table) error {
 		return guard.Allow(ctx, t, cmd.Scope, time.Now(), cmd.For)
 	})
 }

@@ -4,8 +4,8 @@ import "testing"
 
 func TestABlockRefusesTextsUntilItIsLifted(t *testing.T) {
 	onBoth(t, func(t *testing.T, s *service) {
-		s.run("guard", "block", "gb", "--for", "2h").ok(t, "blocked for 2h")
-		s.run("guard", "allow", "+447400123").ok(t, "allowed for 24h")
+		s.run("guard", "block", "gb", "--for", "2h").ok(t, "blocked for 2h.")
+		s.run("guard", "allow", "+447400123").ok(t, "allowed for 24h.")
 		s.send(429, "+447500123456")
 		s.send(200, "+447400123456")
 		s.run("guard", "status").ok(t, "Mode enforce", "Budget, all 1 of 1000", "Budget, GB 1 of 50", "GB blocked", "+447400123 allowed")

@@ -46,7 +46,7 @@ func phoneRows(p *support.PhoneStatus) [][]string {
 		{"Limits", fmt.Sprintf("%d of %d texts in the last hour, %d of %d in the last day", p.Hour.Used, p.Hour.Limit, p.Day.Used, p.Day.Limit)},
 	}
 	if p.RetryAfterSeconds > 0 {
-		rows = append(rows, []string{"Limited", fmt.Sprintf("for %s, or until otpctl reset", time.Duration(p.RetryAfterSeconds)*time.Second)})
+		rows = append(rows, []string{"Limited", fmt.Sprintf("for %s, or until otpctl reset", shortDuration(time.Duration(p.RetryAfterSeconds)*time.Second))})
 	}
 	if p.Refusal != "" {
 		rows = append(rows, []string{"Refused", p.Refusal})

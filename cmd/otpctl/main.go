@@ -7,9 +7,13 @@ import (
 	"os"
 
 	"github.com/alecthomas/kong"
+
+	"github.com/phone-otp/phone-otp/internal/version"
 )
 
 type commands struct {
+	Version kong.VersionFlag `help:"Print the version and exit."`
+
 	Serve    serveCmd    `cmd:"" help:"Run the whole service on this machine. It sends no real text."`
 	Demo     demoCmd     `cmd:"" help:"Run one verification on an embedded stack, print it, and exit."`
 	Settings settingsCmd `cmd:"" help:"Read and change the live settings."`
@@ -37,12 +41,13 @@ func run(ctx context.Context, args []string, c *console) error {
 		kong.ConfigureHelp(kong.HelpOptions{Compact: true}),
 		kong.BindTo(ctx, (*context.Context)(nil)),
 		kong.Bind(c),
+		kong.Vars{"version": "otpctl " + version.Number},
 	)
 	if err != nil {
 		return err
 	}
-	if len(args) == 0 {
-		args = []string{"--help"}
+	if len(args) == 0 || args[0] == "help" {
+		args = append(args[min(1, len(args)):], "--help")
 	}
 	command, err := parser.Parse(args)
 	if err != nil {

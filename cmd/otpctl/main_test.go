@@ -13,7 +13,9 @@ import (
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/local"
+	"github.com/phone-otp/phone-otp/internal/operator/client"
 	"github.com/phone-otp/phone-otp/internal/store"
+	"github.com/phone-otp/phone-otp/internal/version"
 )
 
 // TestMain shuts out the developer's AWS account. With RUN_AS_OTPCTL, the test binary is otpctl.
@@ -42,18 +44,34 @@ type service struct {
 	t     *testing.T
 	url   string
 	flags []string
+	// before, if set, may answer a request in the server's place.
+	before func(http.ResponseWriter, *http.Request) bool
 }
 
 // startLocal deploys with these settings, which are JSON members as in ExtraSettings.
 func startLocal(t *testing.T, members ...string) *service {
 	t.Helper()
 	members = append(members, `"auth.otp_bcrypt_cost":4`, `"throttle.send":"100/1m"`)
-	server, err := local.NewServer(local.Options{Settings: "{" + strings.Join(members, ",") + "}", Log: io.Discard})
-	must(t, err)
-	site := httptest.NewServer(server)
-	t.Cleanup(site.Close)
-	return &service{server, t, site.URL, []string{"--local", "--addr", site.Listener.Addr().String()}}
+	return serve(t, local.Options{Settings: "{" + strings.Join(members, ",") + "}", Region: stackRegion})
 }
+
+func serve(t *testing.T, o local.Options) *service {
+	t.Helper()
+	o.Log = io.Discard
+	server, err := local.NewServer(o)
+	must(t, err)
+	s := &service{Server: server, t: t}
+	site := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
+		if s.before == nil || !s.before(w, r) {
+			server.ServeHTTP(w, r)
+		}
+	}))
+	t.Cleanup(site.Close)
+	s.url, s.flags = site.URL, []string{"--local", "--addr", site.Listener.Addr().String()}
+	return s
+}
+
+func (s *service) api() client.API { return client.API{URL: s.url} }
 
 // onBoth runs a test against the local server and against a stack.
 func onBoth(t *testing.T, test func(*testing.T, *service), members ...string) {
@@ -184,10 +202,13 @@ func TestExitStatus(t *testing.T) {
 		status int
 		says   string
 	}{
-		"":               {0, "doctor"},
-		"inspect --help": {0, "scan the table"},
-		"doctor --json":  {1, "otpctl: name a deployment"},
-		"docter":         {1, "(see --help)"},
+		"":                  {0, "doctor"},
+		"inspect --help":    {0, "scan the table"},
+		"help guard replay": {0, "CSV with the columns"},
+		"help":              {0, "doctor"},
+		"--version":         {0, "otpctl " + version.Number},
+		"doctor --json":     {1, "otpctl: name a deployment"},
+		"docter":            {1, "(see --help)"},
 	} {
 		command := exec.CommandContext(t.Context(), os.Args[0], strings.Fields(args)...)
 		command.Env = append(os.Environ(), "RUN_AS_OTPCTL=1")

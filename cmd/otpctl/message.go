@@ -34,6 +34,9 @@ func (cmd *messagePreview) Run(ctx context.Context, c *console) error {
 	}
 	warnOfStyle(c, s)
 	language := message.Choose(cmd.Language, "", "")
+	if !message.Supports(cmd.Language) {
+		fmt.Fprintf(c.log, "Warning: there is no text in %q. A request would fall back on its Accept-Language and its phone's country; this is English.\n", cmd.Language)
+	}
 	text := message.Compose(s.Style, language, cmd.Purpose, "012345", s.Rules.TTL)
 	size := style.Measure(text)
 	if cmd.JSON {
@@ -52,7 +55,7 @@ func (cmd *messagePreview) settings(ctx context.Context, c *console) (*settings.
 		if err != nil {
 			return nil, err
 		}
-		layers = append(layers, d.deployed, stored)
+		layers = append(layers, d.deployed, settings.Usable(d.deployed, stored))
 	}
 	if cmd.File != "" {
 		trial, err := readSettingsFile(cmd.File, c.in)

@@ -29,3 +29,8 @@ func TestPreviewNeedsNoDeployment(t *testing.T) {
 	otpctl(t, nil, "message", "preview", "--region", "eu-west-1").fails(t, "name a deployment")
 	otpctl(t, strings.NewReader(`{"sms.brand":1}`), "message", "preview", "--file", "-").fails(t, "sms.brand")
 }
+
+func TestPreviewSaysWhenItHasNoSuchLanguage(t *testing.T) {
+	contains(t, otpctl(t, nil, "message", "preview", "--language", "xx").ok(t, "language en").log, `no text in "xx"`)
+	lacks(t, otpctl(t, nil, "message", "preview", "--language", "en-GB").ok(t).log, "Warning")
+}

@@ -2,6 +2,7 @@ package main
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"fmt"
 	"net"
@@ -12,13 +13,17 @@ import (
 	"syscall"
 	"time"
 
+	"github.com/phone-otp/phone-otp/internal/app"
 	"github.com/phone-otp/phone-otp/internal/local"
+	"github.com/phone-otp/phone-otp/internal/settings"
 )
 
 type serveCmd struct {
 	Addr     string `default:"127.0.0.1:3000" help:"Where to listen. Whoever can reach it can read every code."`
-	Settings string `env:"OTP_SETTINGS" placeholder:"JSON" help:"Settings, as a deployment's template would give them."`
+	Settings string `env:"OTP_SETTINGS" placeholder:"JSON" help:"Settings, as a deployment's template would give them, or a file's name."`
 	Origins  string `env:"OTP_CORS_ORIGINS" placeholder:"LIST" help:"Origins that may call from a browser. All, if not given."`
+	Region   string `default:"us-east-1" help:"The AWS region for which a backend must sign its calls."`
+	Brief    bool   `help:"Log a few words for each request, in place of its audit line."`
 }
 
 const banner = `phone-otp is running at URL
@@ -38,7 +43,11 @@ func (cmd *serveCmd) Run(ctx context.Context, c *console) error {
 	// Only serve catches signals: a command that waits on standard input must die of Ctrl-C.
 	ctx, stop := signal.NotifyContext(ctx, os.Interrupt, syscall.SIGTERM)
 	defer stop()
-	server, err := local.NewServer(local.Options{Settings: cmd.Settings, Origins: cmd.Origins, Log: c.log})
+	options, err := cmd.options(c)
+	if err != nil {
+		return err
+	}
+	server, err := local.NewServer(options)
 	if err != nil {
 		return err
 	}
@@ -55,6 +64,26 @@ func (cmd *serveCmd) Run(ctx context.Context, c *console) error {
 		return err
 	}
 	return nil
+}
+
+// options checks the flags here, so that an error names the flag and not the variable behind it.
+func (cmd *serveCmd) options(c *console) (local.Options, error) {
+	values, err := settingsFlag(cmd.Settings, c.in)
+	if err != nil {
+		return local.Options{}, err
+	}
+	if _, err := settings.Resolve(values); err != nil {
+		return local.Options{}, fmt.Errorf("--settings: %w", err)
+	}
+	if _, err := app.ParseOrigins(cmd.Origins); err != nil {
+		return local.Options{}, fmt.Errorf("--origins: %w", err)
+	}
+	encoded, _ := json.Marshal(values) // They were just parsed.
+	o := local.Options{Settings: string(encoded), Origins: cmd.Origins, Region: cmd.Region, Log: c.log}
+	if cmd.Brief {
+		o.Log = briefLog{c.log}
+	}
+	return o, nil
 }
 
 func printText(c *console, t local.Text) {

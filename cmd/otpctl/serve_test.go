@@ -3,9 +3,20 @@ package main
 import (
 	"bufio"
 	"context"
+	"fmt"
 	"io"
+	"os"
+	"path/filepath"
+	"regexp"
 	"strings"
 	"testing"
+
+	"github.com/aws/aws-sdk-go-v2/aws"
+	"github.com/aws/aws-sdk-go-v2/credentials"
+	"github.com/google/uuid"
+
+	"github.com/phone-otp/phone-otp/internal/local"
+	"github.com/phone-otp/phone-otp/internal/operator/client"
 )
 
 func TestDemoRunsAWholeVerification(t *testing.T) {
@@ -33,7 +44,7 @@ func TestServePrintsEachTextAndStopsWhenAsked(t *testing.T) {
 	_, addr, _ := strings.Cut(strings.TrimSpace(first), "http://")
 	d, err := localServer(ctx, addr)
 	must(t, err)
-	_, err = d.post(ctx, "send-otp", map[string]string{"phone": "+15551234567", "purpose": "login-2fa"}, false)
+	_, err = d.api().Call(ctx, sendRequest("+15551234567"))
 	must(t, err)
 	otpctl(t, nil, "serve", "--addr", addr).fails(t, addr, "--addr")
 	stop()
@@ -42,6 +53,48 @@ func TestServePrintsEachTextAndStopsWhenAsked(t *testing.T) {
 }
 
 func TestServeRefusesBadOptions(t *testing.T) {
-	otpctl(t, nil, "serve", "--addr", "127.0.0.1:0", "--settings", `{"nope":1}`).fails(t, `unknown setting "nope"`)
-	otpctl(t, nil, "serve", "--addr", "127.0.0.1:0", "--origins", "app.example.com").fails(t, "app.example.com", "origin")
+	otpctl(t, nil, "serve", "--addr", "127.0.0.1:0", "--settings", `{"nope":1}`).fails(t, `--settings: unknown setting "nope"`)
+	otpctl(t, nil, "serve", "--addr", "127.0.0.1:0", "--origins", "app.example.com").fails(t, `--origins: "app.example.com"`)
+}
+
+func TestServeTakesItsSettingsFromAFileAndCanLogBriefly(t *testing.T) {
+	file := filepath.Join(t.TempDir(), "settings.json")
+	must(t, os.WriteFile(file, []byte("\uFEFF{\"sms.paused\": true}"), 0o600))
+	var log strings.Builder
+	o, err := (&serveCmd{Settings: file, Brief: true}).options(&console{log: &log})
+	must(t, err)
+	server, err := local.NewServer(o)
+	must(t, err)
+	(&service{Server: server, t: t}).send(429, gbPhone)
+	if log.String() != "  send 429 paused (sending is paused)\n" {
+		t.Errorf("got %q", log.String())
+	}
+}
+
+func TestLocalSignatureCheckNamesWhatIsWrong(t *testing.T) {
+	s := serve(t, local.Options{})
+	for want, signer := range map[string][3]string{
+		"auth.challenge.not_found":      {local.AccessKey, local.SecretKey, local.Region},
+		"another region than us-east-1": {local.AccessKey, local.SecretKey, "eu-west-1"},
+		"the secret key is not":         {local.AccessKey, "wrong", local.Region},
+		"its access key is not":         {"AKIAOTHER", local.SecretKey, local.Region},
+		"no SigV4 signature":            {},
+	} {
+		api := client.API{URL: s.url, AWS: aws.Config{Region: signer[2], Credentials: credentials.NewStaticCredentialsProvider(signer[0], signer[1], "")}}
+		_, err := api.Call(t.Context(), (&smokeRun{id: uuid.NewString(), Phone: gbPhone}).consumeRequest(signer[0] != ""))
+		contains(t, fmt.Sprint(err), want)
+	}
+}
+
+func TestManualsSettingsForATestSuiteLiftEveryLimitThatItWouldMeet(t *testing.T) {
+	manual, err := os.ReadFile("../../docs/local.md")
+	must(t, err)
+	s := serve(t, local.Options{Settings: string(regexp.MustCompile(`(?s)--settings '(.*?)'`).FindSubmatch(manual)[1])})
+	for i := range 120 {
+		id := s.send(200, gbPhone)
+		s.call(200, "/api/v1/auth/resend-otp", `{"challengeId":"`+id+`"}`)
+		if i%2 == 0 {
+			s.verify(200, id, s.lastCode())
+		}
+	}
 }

@@ -30,14 +30,14 @@ func (cmd *settingsGet) Run(ctx context.Context, c *console, parent *settingsCmd
 	if err != nil {
 		return err
 	}
-	values, sources := settings.Values{}, map[string]string{}
-	for i, layer := range []settings.Values{settings.Defaults(), d.deployed, stored} {
+	values, sources, applied := settings.Values{}, map[string]string{}, settings.Usable(d.deployed, stored)
+	for i, layer := range []settings.Values{settings.Defaults(), d.deployed, applied} {
 		for name, value := range layer {
 			values[name], sources[name] = value, []string{"default", "deployed", "stored"}[i]
 		}
 	}
 	if _, invalid := settings.Resolve(d.deployed, stored); invalid != nil {
-		err = fmt.Errorf("what is shown may not be in force, because the settings are not valid: %w", invalid)
+		err = fmt.Errorf("the functions leave out what is not valid: %w", invalid)
 	}
 	if cmd.Key != "" {
 		if values[cmd.Key] == nil {

@@ -60,7 +60,7 @@ func TestABadEditNamesItsCauseAndSavesNothing(t *testing.T) {
 		s.run("settings", "get", "sms.brnd").fails(t, `unknown setting "sms.brnd"`)
 		s.run("settings", "set", "sms.brnd", "x").fails(t, `unknown setting "sms.brnd"`)
 		s.run("settings", "set", "auth.otp_max_attempts", "0").fails(t, "auth.otp_max_attempts", "1 to 100")
-		s.run("settings", "set", "sms.allowed_countries", "US,CA").fails(t, "JSON list")
+		s.run("settings", "set", "sms.allowed_countries", "US,UK").fails(t, "entry 2 is UK")
 		s.run("settings", "set", "sms.brand", "Caf\xe9").fails(t, "UTF-8")
 		s.run("settings", "set", "external.sms.active_provider", "twilio").fails(t, "twilio_from")
 		s.run("settings", "unset", "sms.brand", "sms.brnd").fails(t, `unknown setting "sms.brnd"`)
@@ -85,8 +85,8 @@ func TestImportMergesOrReplacesAndTakesAnExport(t *testing.T) {
 func TestStoredSettingsThatAreInvalidAreShownAsSuchAndCanBeMended(t *testing.T) {
 	s := startLocal(t)
 	s.put(settings.ItemKey, `{"sms.paused":true,"retired":1}`)
-	s.run("settings", "get").fails(t, "not be in force", "retired")
-	s.run("settings", "get", "sms.paused").fails(t, "not be in force", "retired")
+	s.run("settings", "get").fails(t, "leave out what is not valid", "retired")
+	s.run("settings", "get", "sms.paused").fails(t, "leave out what is not valid", "retired")
 	s.run("settings", "unset", "retired").ok(t)
 	s.wantStored(`{"sms.paused":true}`)
 }
@@ -133,4 +133,19 @@ func TestACostlyOrMisleadingTextIsSavedWithAWarning(t *testing.T) {
 	contains(t, s.run("settings", "set", "sms.brand", "Expo\u00a02027").ok(t, "Saved").log, "U+00A0", "the digits 2027")
 	s.run("doctor").ok(t, "warning texts sms.brand has the digits 2027", "numbering plans They are from")
 	lacks(t, s.run("settings", "set", "sms.brand", "Expo").ok(t).log, "Warning")
+}
+
+func TestAListMayBeWrittenWithCommas(t *testing.T) {
+	s := startLocal(t)
+	s.run("settings", "set", "sms.allowed_countries", "US, ca").ok(t)
+	s.run("settings", "get", "sms.allowed_countries").ok(t, `[ "US", "ca" ]`)
+	s.run("settings", "set", "sms.allowed_countries", "[US]").fails(t, `a JSON list, such as ["a","b"]`)
+}
+
+func TestAPauseCanBeStoredBesideALaterReleasesKey(t *testing.T) {
+	s := startLocal(t)
+	s.put(settings.ItemKey, `{"from.later":1}`)
+	s.run("settings", "set", "sms.paused", "true").ok(t)
+	s.send(429, gbPhone)
+	s.run("settings", "export").ok(t, `"from.later": 1`)
 }

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"bytes"
 	"context"
 	"encoding/json"
 	"errors"
@@ -15,7 +16,7 @@ import (
 
 type settingsSet struct {
 	Key   string `arg:"" help:"Such as auth.otp_max_attempts."`
-	Value string `arg:"" help:"JSON, such as 5, true or [\"US\"]. A string needs no quotes."`
+	Value string `arg:"" help:"JSON, such as 5, true or [\"US\"]. A string needs no quotes, and a list may be US,CA."`
 }
 
 func (cmd *settingsSet) Run(ctx context.Context, c *console, parent *settingsCmd) error {
@@ -25,8 +26,11 @@ func (cmd *settingsSet) Run(ctx context.Context, c *console, parent *settingsCmd
 	value := json.RawMessage(cmd.Value)
 	// The key's type decides, so that a brand of "true" or a number of digits stays a string.
 	standard := settings.Defaults()[cmd.Key]
-	if isString := len(standard) > 0 && standard[0] == '"'; !json.Valid(value) || isString && value[0] != '"' {
-		value, _ = json.Marshal(cmd.Value) // A string always encodes.
+	switch text := strings.TrimSpace(cmd.Value); {
+	case bytes.HasPrefix(standard, []byte("[")) && !json.Valid(value) && text != "" && !strings.ContainsAny(text, `[]{}"`):
+		value, _ = json.Marshal(strings.Fields(strings.ReplaceAll(text, ",", " "))) // Strings always encode.
+	case !json.Valid(value), bytes.HasPrefix(standard, []byte(`"`)) && value[0] != '"':
+		value, _ = json.Marshal(cmd.Value)
 	}
 	return parent.edit(ctx, c, false, func(stored settings.Values) { stored[cmd.Key] = value })
 }

@@ -8,6 +8,7 @@ import (
 	"net/http"
 
 	"github.com/phone-otp/phone-otp/internal/challenge"
+	"github.com/phone-otp/phone-otp/internal/operator/client"
 	"github.com/phone-otp/phone-otp/internal/otp"
 	"github.com/phone-otp/phone-otp/internal/phone/input"
 )
@@ -56,7 +57,7 @@ func (cmd *smokeCmd) Run(ctx context.Context, c *console) error {
 }
 
 func (r *smokeRun) send(ctx context.Context) (err error) {
-	if r.id, err = r.d.post(ctx, "send-otp", map[string]string{"phone": r.Phone, "purpose": string(challenge.Login)}, false); err != nil {
+	if r.id, err = r.d.api().Call(ctx, sendRequest(r.Phone)); err != nil {
 		return fmt.Errorf("%w; otpctl doctor and otpctl inspect %s may say why", err, r.Phone)
 	}
 	r.Ref = otp.ChallengeRef(otp.ChallengeKey(r.id))
@@ -80,8 +81,8 @@ func (r *smokeRun) verify(ctx context.Context) error {
 			fmt.Fprintf(r.c.log, "The code %v.\n", err)
 			continue
 		}
-		_, err := r.d.post(ctx, "verify-otp", map[string]string{"challengeId": r.id, "code": code}, false)
-		wrong, refused := errors.AsType[*refusal](err)
+		_, err := r.d.api().Call(ctx, client.Request{Route: "verify-otp", Fields: map[string]string{"challengeId": r.id, "code": code}})
+		wrong, refused := errors.AsType[*client.Refusal](err)
 		if !refused || wrong.I18nVars.AttemptsRemaining == 0 {
 			return err
 		}
@@ -91,7 +92,7 @@ func (r *smokeRun) verify(ctx context.Context) error {
 }
 
 func (r *smokeRun) consumeUnsigned(ctx context.Context) error {
-	_, err := r.d.post(ctx, "consume-challenge", r.expectation(), false)
+	_, err := r.d.api().Call(ctx, r.consumeRequest(false))
 	if err == nil {
 		return errors.New("it was accepted, so anyone can consume a challenge")
 	}
@@ -102,18 +103,23 @@ func (r *smokeRun) consumeUnsigned(ctx context.Context) error {
 }
 
 func (r *smokeRun) consume(ctx context.Context) error {
-	_, err := r.d.post(ctx, "consume-challenge", r.expectation(), true)
+	_, err := r.d.api().Call(ctx, r.consumeRequest(true))
 	if forbidden(err) {
 		return fmt.Errorf("%w; your credentials need the policy in the stack's BackendPolicyArn output", err)
 	}
 	return err
 }
 
-func (r *smokeRun) expectation() map[string]string {
-	return map[string]string{"challengeId": r.id, "purpose": string(challenge.Login), "phone": r.Phone}
+func sendRequest(phone string) client.Request {
+	return client.Request{Route: "send-otp", Fields: map[string]string{"phone": phone, "purpose": string(challenge.Login)}}
+}
+
+func (r *smokeRun) consumeRequest(signed bool) client.Request {
+	fields := map[string]string{"challengeId": r.id, "purpose": string(challenge.Login), "phone": r.Phone}
+	return client.Request{Route: "consume-challenge", Fields: fields, Signed: signed}
 }
 
 func forbidden(err error) bool {
-	r, ok := errors.AsType[*refusal](err)
-	return ok && r.status == http.StatusForbidden
+	r, ok := errors.AsType[*client.Refusal](err)
+	return ok && r.Status == http.StatusForbidden
 }

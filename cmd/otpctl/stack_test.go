@@ -18,8 +18,11 @@ const (
 	denied   = "AccessDeniedException"
 	notFound = "ResourceNotFoundException"
 
+	stackRegion  = "eu-west-1"
+	unsubscribed = "SubscriptionRequiredException"
+
 	usNumber = `{"PhoneNumber":"+18005550100","PhoneNumberArn":"arn:number","IsoCountryCode":"US",` +
-		`"Status":"ACTIVE","NumberType":"TOLL_FREE","NumberCapabilities":["SMS"]}`
+		`"Status":"ACTIVE","NumberType":"TOLL_FREE","InternationalSendingEnabled":true,"NumberCapabilities":["SMS"]}`
 )
 
 // stack stands in for AWS around a local server: a deployed stack in an account that is ready to text.
@@ -37,7 +40,7 @@ type stack struct {
 func startStack(t *testing.T, members ...string) *stack {
 	t.Helper()
 	s := &stack{
-		service: startLocal(t, members...), parameters: map[string]string{}, keys: map[string]string{"AWSCURRENT": local.CodeKey},
+		service: startLocal(t, members...), keys: map[string]string{"AWSCURRENT": local.CodeKey},
 		answers: map[string]string{
 			"GetSMSSandboxAccountStatus":   "<IsInSandbox>false</IsInSandbox>",
 			"GetSMSAttributes":             smsAttributes("DeliveryStatusIAMRole", "arn:role"),
@@ -51,12 +54,12 @@ func startStack(t *testing.T, members ...string) *stack {
 	}
 	described, err := localServer(t.Context(), strings.TrimPrefix(s.url, "http://"))
 	must(t, err)
-	s.outputs = described.outputs
+	s.outputs, s.parameters = described.outputs, described.parameters
 	s.outputs["CodeKeyArn"], s.outputs["LogGroupName"] = "arn:key", "/phone-otp/otp"
 	cloud := httptest.NewServer(http.HandlerFunc(s.serveAWS))
 	t.Cleanup(cloud.Close)
 	t.Setenv("AWS_ENDPOINT_URL", cloud.URL)
-	s.flags = []string{"--stack", "otp", "--region", "eu-west-1"}
+	s.flags = []string{"--stack", "otp", "--region", stackRegion}
 	return s
 }
 
@@ -89,7 +92,7 @@ func (s *stack) serveAWS(w http.ResponseWriter, r *http.Request) {
 		s.Cloud.ServeHTTP(w, r)
 		return
 	}
-	switch failed := answer == denied || answer == notFound; {
+	switch failed := answer == denied || answer == unsubscribed || answer == notFound; {
 	case failed && isJSON:
 		w.WriteHeader(http.StatusBadRequest)
 		fmt.Fprintf(w, `{"__type":%q,"message":"no"}`, answer)

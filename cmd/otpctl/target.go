@@ -14,6 +14,7 @@ import (
 	"github.com/aws/aws-sdk-go-v2/service/cloudformation"
 
 	"github.com/phone-otp/phone-otp/internal/local"
+	"github.com/phone-otp/phone-otp/internal/operator/client"
 	"github.com/phone-otp/phone-otp/internal/settings"
 	"github.com/phone-otp/phone-otp/internal/store/dynamo"
 )
@@ -97,7 +98,7 @@ func localServer(ctx context.Context, addr string) (*deployment, error) {
 	if err != nil || req.URL.Host != addr {
 		return nil, fmt.Errorf("--addr must be a host and port, such as 127.0.0.1:3000, not %q", addr)
 	}
-	resp, err := web.Do(req)
+	resp, err := client.HTTP.Do(req)
 	if err != nil {
 		return nil, fmt.Errorf("no local server at %s (start one with otpctl serve): %w", addr, err)
 	}
@@ -106,5 +107,7 @@ func localServer(ctx context.Context, addr string) (*deployment, error) {
 	if json.NewDecoder(resp.Body).Decode(&d.outputs) != nil {
 		return nil, fmt.Errorf("the server at %s is not otpctl serve", addr)
 	}
+	d.aws.Region = cmp.Or(d.outputs["Region"], d.aws.Region)
+	d.parameters = map[string]string{"CorsOrigins": d.outputs["CorsOrigins"]}
 	return d, nil
 }

@@ -11,6 +11,7 @@ import (
 	"github.com/phone-otp/phone-otp/internal/api"
 	"github.com/phone-otp/phone-otp/internal/app"
 	"github.com/phone-otp/phone-otp/internal/local/web"
+	"github.com/phone-otp/phone-otp/internal/version"
 )
 
 // Options configure a Server.
@@ -18,6 +19,10 @@ type Options struct {
 	// Settings and Origins are OTP_SETTINGS and OTP_CORS_ORIGINS. Origins defaults to all.
 	Settings string
 	Origins  string
+	// Region is the one for which consume's callers must sign. It defaults to the constant Region.
+	Region string
+	// Intercept, if set, wraps the transport of the functions' calls to AWS. Tests break those with it.
+	Intercept func(http.RoundTripper) http.RoundTripper
 	// Log takes the audit lines.
 	Log io.Writer
 }
@@ -27,6 +32,7 @@ type Server struct {
 	*http.ServeMux
 	Cloud *Cloud
 
+	region    string
 	env       app.Env
 	functions atomic.Pointer[map[string]api.Handler]
 }
@@ -42,24 +48,32 @@ func NewServer(o Options) (*Server, error) {
 		"OTP_TABLE": Table, "OTP_CODE_KEY": CodeKey, "OTP_JWT_SECRET": JWTSecret,
 		"OTP_SETTINGS": cmp.Or(o.Settings, "{}"), "OTP_CORS_ORIGINS": cmp.Or(o.Origins, "*"),
 	}
-	s := &Server{ServeMux: http.NewServeMux(), Cloud: cloud}
+	s := &Server{ServeMux: http.NewServeMux(), Cloud: cloud, region: cmp.Or(o.Region, Region)}
 	s.env = app.Env{Getenv: func(name string) string { return vars[name] }, AWS: cloud.Config(), Now: time.Now, Log: o.Log}
+	if o.Intercept != nil {
+		s.env.AWS.HTTPClient = &http.Client{Transport: o.Intercept(inProcess{cloud})}
+	}
 
 	for name, route := range Routes {
-		s.Handle(route.Method+" "+route.Path, s.invoke(name, signedBy))
-		if name != "consume" {
-			s.Handle("OPTIONS "+route.Path, s.invoke(name, signedBy))
+		if name == "consume" {
+			s.Handle(route.Method+" "+route.Path, s.invoke(name, s.checkSignature))
+			continue
 		}
+		s.Handle(route.Method+" "+route.Path, s.invoke(name, nil))
+		s.Handle("OPTIONS "+route.Path, s.invoke(name, nil))
 	}
 	s.HandleFunc("/", unknownRoute)
 	web.Mount(s.ServeMux)
-	s.Handle("POST /dev/consume", s.invoke("consume", func(*http.Request, []byte) string { return backend }))
+	s.Handle("POST /dev/consume", s.invoke("consume", func(*http.Request, []byte) error { return nil }))
 	s.Handle("POST /dev/aws/", cloud)
 	s.HandleFunc("GET /dev/inbox", func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, cloud.Inbox.Texts(), nil) })
 	s.HandleFunc("GET /dev/token", token)
 	s.HandleFunc("POST /dev/reset", s.reset)
 	s.HandleFunc("GET /dev/stack", func(w http.ResponseWriter, r *http.Request) {
-		writeJSON(w, map[string]string{"ApiUrl": "http://" + r.Host, "TableName": Table, "Settings": vars["OTP_SETTINGS"]}, nil)
+		writeJSON(w, map[string]string{
+			"ApiUrl": "http://" + r.Host, "TableName": Table, "Settings": vars["OTP_SETTINGS"],
+			"CorsOrigins": vars["OTP_CORS_ORIGINS"], "Region": s.region, "Version": version.Number,
+		}, nil)
 	})
 	return s, s.start()
 }

@@ -26,6 +26,9 @@ func Choose(locale, acceptLanguage, country string) string {
 	return fromCountry(country)
 }
 
+// Supports reports whether the catalogue has a text for a locale.
+func Supports(locale string) bool { return fromLocale(locale) != "" }
+
 // fromLocale also takes the POSIX and Java spellings: de_DE.UTF-8, sr_RS@latin, zh_CN_#Hant.
 func fromLocale(locale string) string {
 	name, modifier := locale, ""

@@ -1,9 +1,11 @@
 // Package doctor looks for what keeps a deployment's texts from arriving. Most of it is silent:
-// SNS returns a message id for a text that it then drops. Every call here only reads.
+// SNS returns a message id for a text that it then drops. Nothing here sends a text, and the only
+// writes are those by which the functions count doctor's requests against its address.
 package doctor
 
 import (
 	"context"
+	"strings"
 	"time"
 
 	"github.com/aws/aws-sdk-go-v2/aws"
@@ -42,12 +44,14 @@ type Deployment struct {
 	Table store.Store
 	// Outputs and Parameters are the stack's.
 	Outputs, Parameters map[string]string
+	// Origins are the operator's web apps, whose pages must be allowed to call the API.
+	Origins []string
 }
 
 // Examine runs every check that it can, whatever becomes of the others.
 func Examine(ctx context.Context, d Deployment, now time.Time) []Finding {
 	s, loaded := d.settings(ctx)
-	findings := []Finding{loaded, numberingPlans(now)}
+	findings := []Finding{d.version(), loaded, numberingPlans(now)}
 	regions := []Region{{AWS: d.AWS}}
 	if s == nil {
 		findings = append(findings, Finding{
@@ -61,6 +65,8 @@ func Examine(ctx context.Context, d Deployment, now time.Time) []Finding {
 		findings = append(findings, secrets(s, d.Parameters)...)
 		regions = SNSRegions(d.AWS, s.Delivery)
 	}
+	findings = append(findings, d.routes(ctx, s, now)...)
+	findings = append(findings, d.cors(ctx)...)
 	if d.Local {
 		return append(findings, Finding{"AWS account", Skipped, "The local server has none.", ""})
 	}
@@ -69,6 +75,7 @@ func Examine(ctx context.Context, d Deployment, now time.Time) []Finding {
 		findings = append(findings, Finding{"SNS", Skipped, "No text goes through SNS, and doctor does not look at a Twilio account.", ""})
 	}
 	for _, r := range regions {
+		findings = append(findings, r.offersSMS()...)
 		findings = append(findings, r.sandbox(ctx), r.spendLimit(ctx), r.deliveryLogs(ctx))
 		if s != nil {
 			findings = append(findings, r.senders(ctx, s)...)
@@ -78,5 +85,11 @@ func Examine(ctx context.Context, d Deployment, now time.Time) []Finding {
 }
 
 func unchecked(check, action string, err error) Finding {
+	if strings.Contains(err.Error(), "needs a subscription for the service") || strings.Contains(err.Error(), "SubscriptionRequiredException") {
+		return Finding{
+			check, Problem, "The account cannot text yet: it is not subscribed to AWS End User Messaging. SNS accepts its texts all the same.",
+			"Finish the account's sign-up, with a payment method and a paid plan. If it goes on, ask AWS Support. The credentials are not at fault.",
+		}
+	}
 	return Finding{check, Unchecked, err.Error(), "If that is a refusal, run doctor with credentials that allow " + action + "."}
 }

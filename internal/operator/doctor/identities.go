@@ -14,7 +14,9 @@ import (
 // identity is a number that is active and can text, or a registered sender id.
 type identity struct {
 	name, country, arn string
-	senderID, tollFree bool
+	senderID           bool
+	// international marks a toll-free number that may text other countries than its own.
+	international bool
 }
 
 // identities lists the account's own in this region.
@@ -31,7 +33,7 @@ func (r Region) identities(ctx context.Context) (ready []identity, err error) {
 				slices.Contains(n.NumberCapabilities, types.NumberCapabilitySms) {
 				ready = append(ready, identity{
 					name: aws.ToString(n.PhoneNumber), country: aws.ToString(n.IsoCountryCode), arn: aws.ToString(n.PhoneNumberArn),
-					tollFree: n.NumberType == types.NumberTypeTollFree,
+					international: n.NumberType == types.NumberTypeTollFree && n.InternationalSendingEnabled,
 				})
 			}
 		}
@@ -53,7 +55,7 @@ func (r Region) identities(ctx context.Context) (ready []identity, err error) {
 }
 
 func (i identity) reaches(country string) bool {
-	return i.country == country || i.country == "US" && (country == "PR" || country == "CA" && i.tollFree)
+	return i.country == country || i.country == "US" && (country == "PR" || country == "CA" && i.international)
 }
 
 // admitsSNS looks for SNS in the identity's resource policy. It does not evaluate the policy.

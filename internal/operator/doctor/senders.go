@@ -22,10 +22,14 @@ var needs = []struct {
 	},
 	{
 		"CA PR", Warning, "sender ids do not work, and no active number reaches there",
-		"In the End User Messaging console, request a number for there, or a US toll-free one.",
+		"In the End User Messaging console, request a number for there, or turn on international sending for a US toll-free one.",
 	},
 	{
-		"AE AU BY EG ID IN JO KW PH QA RU SA SG TH VN", Warning, "carriers may drop or relabel texts from an unregistered sender",
+		"ES", Warning, "carriers have blocked unregistered sender ids since 15 September 2026",
+		"In the End User Messaging console, register a sender id for there, and put it in sms.sender_id in exactly the same case.",
+	},
+	{
+		"AE AT AU BY EG FI GB ID IE IN JO KE KW KZ LK PH QA RU SA SG TH TR VN ZM", Warning, "carriers may drop or relabel texts from an unregistered sender",
 		"In the End User Messaging console, register a sender id for there, and put it in sms.sender_id.",
 	},
 }
@@ -47,7 +51,9 @@ func (r Region) senders(ctx context.Context, s *settings.Settings) (findings []F
 	// Texts ask for the number and the sender id in the settings, and then no other helps.
 	identities = slices.DeleteFunc(identities, func(i identity) bool {
 		if i.senderID {
-			return s.Delivery.SenderID != "" && !strings.EqualFold(i.name, s.Delivery.SenderID)
+			// Only in Spain does the case matter.
+			chosen := i.name == s.Delivery.SenderID || i.country != "ES" && strings.EqualFold(i.name, s.Delivery.SenderID)
+			return s.Delivery.SenderID != "" && !chosen
 		}
 		return r.number != "" && !isChosen(i)
 	})

@@ -71,6 +71,8 @@ async function watchInbox() {
     if (texts.length < inbox.childElementCount) inbox.replaceChildren();
     inbox.append(...texts.reverse().slice(inbox.childElementCount).map(bubble));
     inbox.scrollTop = inbox.scrollHeight;
+    // On a narrow screen the phone is below the fold, so the newest text also shows above the page.
+    byId("notification").replaceChildren(...texts.slice(-1).map(bubble));
   }
   setTimeout(watchInbox, POLL_MS);
 }

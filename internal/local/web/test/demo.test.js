@@ -34,6 +34,13 @@ for (const [purpose, subject] of [
   });
 }
 
+test("on a phone the text arrives in view", async (t) => {
+  const { api, page } = await openDemo(t, { viewport: { width: 360, height: 640 } });
+  await requestCode(page);
+  const box = await page.locator("#notification").getByText(await api.code()).boundingBox();
+  assert.ok(box.y >= 0 && box.y + box.height <= 640);
+});
+
 test("the fourth send is throttled, until the reset", async (t) => {
   const { api, page } = await openDemo(t);
   for (let i = 0; i < 3; i++) {

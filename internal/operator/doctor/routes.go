@@ -1,0 +1,147 @@
+package doctor
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/google/uuid"
+
+	"github.com/phone-otp/phone-otp/internal/challenge"
+	"github.com/phone-otp/phone-otp/internal/operator/client"
+	"github.com/phone-otp/phone-otp/internal/phone"
+	"github.com/phone-otp/phone-otp/internal/phone/plan"
+	"github.com/phone-otp/phone-otp/internal/settings"
+	"github.com/phone-otp/phone-otp/internal/version"
+)
+
+// A probe is a request that a working function refuses, after it has used its key and the table.
+type probe struct {
+	function string
+	request  client.Request
+	want     string
+}
+
+// probes names a challenge that does not exist, so none can send a text or change one.
+func probes(s *settings.Settings, now time.Time) []probe {
+	id := uuid.NewString()
+	fields := map[string]string{"challengeId": id, "code": "000000", "purpose": string(challenge.SignUp)}
+	return []probe{
+		sendProbe(s, now),
+		{"verify", client.Request{Route: "verify-otp", Fields: fields}, "auth.otp.verify.invalid"},
+		{"resend", client.Request{Route: "resend-otp", Fields: fields}, "auth.otp.resend.not_found"},
+		{"challenge", client.Request{Route: "challenge/" + id}, "auth.challenge.not_found"},
+		{"consume", client.Request{Route: "consume-challenge", Fields: fields, Signed: true}, "auth.challenge.not_found"},
+	}
+}
+
+// sendProbe asks for a text to a freephone number that is no phone, and that the settings refuse. It
+// always has the same idempotency key, so running doctor again and again uses up only one of the
+// operator's three sends. Where the settings might not refuse it, it sends no phone at all.
+func sendProbe(s *settings.Settings, now time.Time) probe {
+	const freephone, key = "+80000000000", "d0c70000-0000-4000-8000-000000000000"
+	p := probe{"send", client.Request{Route: "send-otp", Fields: map[string]string{}}, "validation.failed"}
+	if s == nil {
+		return p
+	}
+	if _, test := s.TestNumber(freephone, now); !test && errors.Is(s.Policy.Check(plan.Reader{}.Describe(freephone)), phone.ErrNotAllowed) {
+		p.request.Fields = map[string]string{"phone": freephone, "purpose": string(challenge.SignUp), "idempotencyKey": key}
+		p.want = "auth.otp.send.destination_not_allowed"
+	}
+	return p
+}
+
+func (d Deployment) api() client.API { return client.API{URL: d.Outputs["ApiUrl"], AWS: d.AWS} }
+
+// routes calls every function through the live API.
+func (d Deployment) routes(ctx context.Context, s *settings.Settings, now time.Time) (findings []Finding) {
+	for _, p := range probes(s, now) {
+		_, err := d.api().Call(ctx, p.request)
+		findings = append(findings, p.judge(err))
+	}
+	return findings
+}
+
+func (p probe) judge(err error) Finding {
+	check := p.function + " function"
+	r, refused := errors.AsType[*client.Refusal](err)
+	switch {
+	case err == nil:
+		return Finding{check, Problem, "It accepted a request that it must refuse.", "Check that ApiUrl is this stack's, and deploy again."}
+	case !refused:
+		return Finding{check, Problem, "The API cannot be reached: " + err.Error(), "Check the network, and that the stack's API and stage exist."}
+	case r.Code == p.want:
+		return Finding{check, OK, "It starts, and can use its key and the table.", ""}
+	case r.Status >= http.StatusInternalServerError && !r.ByFunction:
+		return Finding{
+			check, Problem, "It cannot start, or API Gateway cannot invoke it: " + r.Error(),
+			"Look for startup.failure in the log group. If there is none, its code is missing: run sam build, and deploy again.",
+		}
+	case r.Status >= http.StatusInternalServerError:
+		return Finding{
+			check, Problem, "It starts, but cannot use the table or a secret: " + r.Error(),
+			"The log's line with that correlationId names the cause, most often a grant that its role lacks.",
+		}
+	case r.Status == http.StatusForbidden && p.request.Signed:
+		return Finding{check, Unchecked, r.Error(), "Run doctor with credentials that have the policy in the BackendPolicyArn output."}
+	case r.Status == http.StatusTooManyRequests && r.ByFunction:
+		return Finding{check, OK, "It starts, and can use its key and the table. This address has used up its limit there.", ""}
+	}
+	return Finding{check, Problem, "It answered " + r.Error(), "Look for a web ACL or a stage limit in front of it, or a route that is missing."}
+}
+
+// cors asks each public route about the origins that the operator named, and those that were deployed.
+func (d Deployment) cors(ctx context.Context) (findings []Finding) {
+	const check = "CORS"
+	origins := strings.Fields(strings.ToLower(strings.ReplaceAll(strings.Join(append(d.Origins, d.Parameters["CorsOrigins"]), ","), ",", " ")))
+	for _, origin := range slices.Compact(slices.Sorted(slices.Values(origins))) {
+		findings = append(findings, d.allows(ctx, strings.TrimSuffix(origin, "/")))
+	}
+	if findings == nil {
+		return []Finding{{check, Skipped, "No origin is listed, so no web page on another origin can call the API. Name yours with --origin.", ""}}
+	}
+	return findings
+}
+
+func (d Deployment) allows(ctx context.Context, origin string) Finding {
+	const check = "CORS"
+	// A browser leaves out its scheme's usual port, so an origin that is listed with one never matches.
+	sent := origin
+	for scheme, port := range map[string]string{"https://": ":443", "http://": ":80"} {
+		if strings.HasPrefix(origin, scheme) {
+			sent = strings.TrimSuffix(origin, port)
+		}
+	}
+	for _, route := range []string{"send-otp", "verify-otp", "resend-otp", "challenge/" + uuid.NewString()} {
+		switch allowed, err := d.api().AllowsOrigin(ctx, route, sent); {
+		case err != nil:
+			return Finding{check, Unchecked, err.Error(), "Mend that function, and run doctor again."}
+		case !allowed:
+			return Finding{
+				check, Problem, fmt.Sprintf("A page on %s may not call the API. CorsOrigins is %q.", sent, d.Parameters["CorsOrigins"]),
+				"Deploy with " + sent + " in CorsOrigins, with no space after a comma.",
+			}
+		}
+	}
+	return Finding{check, OK, "Pages on " + sent + " may call the API.", ""}
+}
+
+func (d Deployment) version() Finding {
+	const check = "version"
+	switch deployed := d.Outputs["Version"]; deployed {
+	case version.Number:
+		return Finding{check, OK, "The deployment and otpctl are both " + deployed + ".", ""}
+	case "":
+		deployed = "from before versions were numbered"
+		fallthrough
+	default:
+		return Finding{
+			check, Warning, fmt.Sprintf("The deployment is %s, and otpctl is %s.", deployed, version.Number),
+			"That is right just before an upgrade. Otherwise install the otpctl of the deployed release.",
+		}
+	}
+}
