@@ -58,8 +58,9 @@ func (r Router) Send(ctx context.Context, cfg Config, m Message, tried []string,
 	names := order(cfg, tried)
 	d := Outcome{Result: Refused}
 	for i, name := range names {
-		refund, paid := func() {}, true
+		refund := func() {}
 		if d.Result == Unknown {
+			var paid bool
 			if refund, paid = payer.ChargeFailover(ctx); !paid {
 				break
 			}

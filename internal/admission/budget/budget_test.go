@@ -13,10 +13,10 @@ import (
 
 var noon = time.Date(2026, 4, 29, 12, 0, 0, 0, time.UTC)
 
-// spendAll spends until it is refused, and returns the receipts and the refusal.
-func spendAll(t *testing.T, b *Budget, limits Limits, country string, now time.Time) (receipts []Receipt, refusal error) {
+// spendAll spends on texts to Germany until it is refused, and returns the receipts and the refusal.
+func spendAll(t *testing.T, b *Budget, limits Limits, now time.Time) (receipts []Receipt, refusal error) {
 	for len(receipts) < 2000 {
-		r, err := b.Spend(t.Context(), limits, store.ChangeID(rand.Text()), country, now)
+		r, err := b.Spend(t.Context(), limits, store.ChangeID(rand.Text()), "DE", now)
 		if err != nil {
 			return receipts, err
 		}
@@ -40,7 +40,7 @@ func TestExactlyTheBudgetCanBeSpent(t *testing.T) {
 		"another country's":      {Limits{20, map[string]int{"FR": 7}}, 20, true},
 	} {
 		b := New(memory.New())
-		receipts, refusal := spendAll(t, b, c.limits, "DE", noon)
+		receipts, refusal := spendAll(t, b, c.limits, noon)
 		if len(receipts) != c.texts || !errors.Is(refusal, ErrSpent) || errors.Is(refusal, ErrOverallSpent) != c.overall {
 			t.Errorf("%s: %d texts, then %v", name, len(receipts), refusal)
 		}
@@ -66,18 +66,18 @@ func TestWhatMakesRoomInASpentBudget(t *testing.T) {
 		"a higher budget":         {false, 36, 0, 16},
 	} {
 		b := New(memory.New())
-		receipts, _ := spendAll(t, b, Limits{Daily: 20}, "DE", noon)
+		receipts, _ := spendAll(t, b, Limits{Daily: 20}, noon)
 		if c.refund && b.Refund(t.Context(), receipts[3]) != nil {
 			t.Fatal("no refund")
 		}
-		if more, _ := spendAll(t, b, Limits{Daily: c.daily}, "DE", noon.Add(c.later)); len(more) != c.room {
+		if more, _ := spendAll(t, b, Limits{Daily: c.daily}, noon.Add(c.later)); len(more) != c.room {
 			t.Errorf("%s: room for %d, want %d", name, len(more), c.room)
 		}
 	}
 }
 
 func TestUsedFollowsTheShareSpent(t *testing.T) {
-	receipts, _ := spendAll(t, New(memory.New()), Limits{Daily: 1000}, "DE", noon)
+	receipts, _ := spendAll(t, New(memory.New()), Limits{Daily: 1000}, noon)
 	for i, r := range receipts {
 		if off := r.Used - float64(i+1)/1000; off < -0.02 || off > 0.02 {
 			t.Fatalf("text %d of 1000 says %.3f", i+1, r.Used)
@@ -98,15 +98,15 @@ func (s *countingStore) Add(ctx context.Context, key string, add store.Addition)
 func TestFullShardsAreNotProbedAgainForAWhile(t *testing.T) {
 	table := &countingStore{Store: memory.New()}
 	b, limits := New(table), Limits{Daily: shards}
-	receipts, _ := spendAll(t, b, limits, "DE", noon)
+	receipts, _ := spendAll(t, b, limits, noon)
 	if err := New(table).Refund(t.Context(), receipts[0]); err != nil {
 		t.Fatal(err)
 	}
 	table.adds = 0
-	if more, _ := spendAll(t, b, limits, "DE", noon.Add(recheck-1)); len(more) != 0 || table.adds != 0 {
+	if more, _ := spendAll(t, b, limits, noon.Add(recheck-1)); len(more) != 0 || table.adds != 0 {
 		t.Errorf("%d texts and %d writes while the shards are believed full", len(more), table.adds)
 	}
-	if more, _ := spendAll(t, b, limits, "DE", noon.Add(recheck)); len(more) != 1 {
+	if more, _ := spendAll(t, b, limits, noon.Add(recheck)); len(more) != 1 {
 		t.Errorf("another instance's refund gave %d texts", len(more))
 	}
 }
