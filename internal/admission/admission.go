@@ -41,6 +41,7 @@ type Gate struct {
 	keys    *keyring.Ring
 	limiter limit.Limiter
 	full    fullLimits
+	floods  floods
 	guard   *guard.Guard
 	budget  *budget.Budget
 }

@@ -8,8 +8,8 @@ import (
 )
 
 const (
-	// maxFullLimits bounds an instance's memory during a flood from many addresses.
-	maxFullLimits = 10_000
+	// maxRemembered bounds an instance's memory during a flood from many addresses.
+	maxRemembered = 10_000
 	// earnedRecheck is how long a limit is believed full while right codes can raise it, since
 	// another instance may see one at any moment.
 	earnedRecheck = time.Second
@@ -38,7 +38,7 @@ func (f *fullLimits) remember(terms limitTerms, now time.Time, wait time.Duratio
 	}
 	f.mu.Lock()
 	defer f.mu.Unlock()
-	if f.known == nil || len(f.known) >= maxFullLimits {
+	if f.known == nil || len(f.known) >= maxRemembered {
 		f.known = map[limitTerms]fullLimit{}
 	}
 	f.known[terms] = fullLimit{now.Add(believedFor), now.Add(wait)}

@@ -21,7 +21,12 @@ var (
 
 // Started reports whether the first text has gone or may have. A request that stored its code and
 // was not heard from again may have texted it.
-func (c *Challenge) Started(now time.Time) bool { return c.Exists() && !c.stillStarting(now) }
+func (c *Challenge) Started(now time.Time) bool {
+	return c.Exists() && (c.Starting == nil || !now.Before(c.Starting.At.Add(timeout.FirstText)))
+}
+
+// Begun reports whether some request has made the first text, or is at work on it.
+func (c *Challenge) Begun(now time.Time) bool { return c.Exists() || c.stillStarting(now) }
 
 func (c *Challenge) stillStarting(now time.Time) bool {
 	return c.Starting != nil && now.Before(c.Starting.At.Add(timeout.Lease))

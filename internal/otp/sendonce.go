@@ -20,19 +20,18 @@ import (
 // challenge and one text. It counts the request against its client's limits itself, because only the
 // first is a send.
 func (s *Sender) SendOnce(ctx context.Context, call *Call, req SendRequest, key string, client admission.ClientLimit) (View, error) {
-	if err := s.Gate.KnownFullForRepeats(ctx, call, client); err != nil {
+	if err := s.Gate.KnownFlood(call, client); err != nil {
 		return View{}, err
 	}
-	f, err := s.Find(ctx, call, derivedID(call, req, key))
+	id, err := s.derivedID(ctx, call, req, key)
 	if err != nil {
 		return View{}, err
 	}
-	if c := &f.record.Value; c.Exists() || c.Starting != nil && call.Now.Sub(c.Starting.At) < timeout.Lease {
-		err = s.Gate.AdmitRepeat(ctx, call)
-	} else {
-		err = s.Gate.AdmitKeyedSend(ctx, call, client, f.record.Key)
-	}
+	f, err := s.Find(ctx, call, id)
 	if err != nil {
+		return View{}, err
+	}
+	if err := s.Gate.AdmitKeyed(ctx, call, client, f.record.Key, f.record.Value.Begun(call.Now)); err != nil {
 		return View{}, err
 	}
 
@@ -47,7 +46,7 @@ func (s *Sender) SendOnce(ctx context.Context, call *Call, req SendRequest, key 
 		err = s.start(ctx, call, &f, fresh, req.CaptchaToken)
 	}
 	if errors.Is(err, challenge.ErrStarting) {
-		// This request was so slow that a repeat took its place. The next repeat gets that one's result.
+		// Another request holds the turn and has no result yet. A later repeat will get it.
 		return View{}, fmt.Errorf("%w: %w", store.ErrUnavailable, err)
 	}
 	if err != nil {
@@ -58,45 +57,48 @@ func (s *Sender) SendOnce(ctx context.Context, call *Call, req SendRequest, key 
 }
 
 // derivedID is the challenge id for a key and all that the key is good for, so nothing of the key is
-// stored, and with another phone, purpose or subject it leads to another challenge. It takes no
-// hashing key, so a rotation cannot cause a second text.
-func derivedID(call *Call, req SendRequest, key string) string {
-	test, _ := call.Settings.TestNumber(req.Phone.E164, call.Now)
-	parts := fmt.Sprintf("%q", []string{key, phone.Identity(req.Phone.E164), string(req.Purpose), req.Subject, test.Code})
-	return uuid.NewHash(sha256.New(), uuid.Nil, []byte(parts), 4).String()
+// stored, and with another phone, purpose or subject it leads to another challenge. For a real
+// phone it takes no hashing key, so a rotation cannot cause a second text.
+func (s *Sender) derivedID(ctx context.Context, call *Call, req SendRequest, key string) (string, error) {
+	parts := []string{key, phone.Identity(req.Phone.E164), string(req.Purpose), req.Subject}
+	if test, ok := call.Settings.TestNumber(req.Phone.E164, call.Now); ok {
+		// A new code ends a test number's challenges, so it must lead to another id. It goes in under the
+		// hashing key: the caller knows all the rest, and could try a million codes against the id.
+		hashingKey, err := s.Keys.Current(ctx)
+		if err != nil {
+			return "", err
+		}
+		parts = append(parts, hashingKey.Digest("test code "+test.Code))
+	}
+	return uuid.NewHash(sha256.New(), uuid.Nil, fmt.Appendf(nil, "%q", parts), 4).String(), nil
 }
 
 // awaitTurn reports whether this request is to make the text. While another is at it, it waits for
 // the result, since a success must not be reported for a text that is then refused.
 func (s *Sender) awaitTurn(ctx context.Context, call *Call, f *Found) (mine bool, err error) {
-	begin := func(stalled string) error {
-		return s.update(ctx, call, f, func(c *challenge.Challenge) error { return c.BeginStart(string(call.ID), stalled, call.Now) })
-	}
-	// watched is the request that is being waited for. It is stalled if it holds its turn throughout.
-	watched, giveUp := "", time.Now().Add(timeout.AwaitFirstText)
+	// watched is the request that was first seen to hold the turn.
+	start, watched := time.Now(), ""
 	for pause := 20 * time.Millisecond; ; pause = min(2*pause, 400*time.Millisecond) {
-		stalled, last := "", !time.Now().Before(giveUp)
-		if last {
-			stalled = watched
-		}
-		err := begin(stalled)
-		if !errors.Is(err, challenge.ErrStarting) && !errors.Is(err, challenge.ErrStarted) {
-			return err == nil, err
-		}
-		if errors.Is(err, challenge.ErrStarting) && !last {
-			time.Sleep(pause)
-		} else if f.record.Value.Exists() {
+		c, waited, stalled := &f.record.Value, time.Since(start), ""
+		if c.Started(call.Now.Add(waited)) {
 			return false, nil
-		}
-		if f.record, err = store.Read[challenge.Challenge](ctx, s.Store, f.record.Key); err != nil {
-			return false, err
-		}
-		c := &f.record.Value
-		if last && !c.Exists() {
-			return false, challenge.ErrStarting
 		}
 		if watched == "" && c.Starting != nil {
 			watched = c.Starting.By
+		}
+		if waited >= timeout.StalledStart {
+			stalled = watched
+		}
+		if waited > timeout.FirstText || waited > timeout.LatestStart && !c.Exists() {
+			return false, challenge.ErrStarting
+		}
+		err := s.update(ctx, call, f, func(c *challenge.Challenge) error { return c.BeginStart(string(call.ID), stalled, call.Now) })
+		if !errors.Is(err, challenge.ErrStarting) && !errors.Is(err, challenge.ErrStarted) {
+			return err == nil, err
+		}
+		time.Sleep(pause)
+		if f.record, err = store.Read[challenge.Challenge](ctx, s.Store, f.record.Key); err != nil {
+			return false, err
 		}
 	}
 }
@@ -116,7 +118,11 @@ func (s *Sender) start(ctx context.Context, call *Call, f *Found, fresh challeng
 		abort(permit)
 		return err
 	}
-	outcome := s.deliver(ctx, call, &fresh, digits, permit)
+	// Repeats take the text to have gone once FirstText has passed, so the providers must answer before.
+	deadline, _ := ctx.Deadline()
+	inTime, cancel := context.WithDeadline(ctx, deadline.Add(timeout.FirstText-timeout.Request))
+	defer cancel()
+	outcome := s.deliver(inTime, call, &fresh, digits, permit)
 	if err := outcome.Err(); err != nil {
 		abort(permit)
 		return err

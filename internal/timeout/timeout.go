@@ -12,9 +12,13 @@ const (
 	// Lease is how long a request that is texting for a challenge shuts out others. It outlasts a
 	// Request, so whoever finds an older lease knows that the request which took it is over.
 	Lease = 15 * time.Second
-	// AwaitFirstText is how long a repeated send waits for the first. It is longer than one Provider
-	// takes to fail, and leaves the repeat time to text in the first one's place.
-	AwaitFirstText = 4 * time.Second
+	// FirstText is how long after its start a keyed send must have its last provider's answer. A repeat
+	// waits that long for the result.
+	FirstText = 8 * time.Second
+	// StalledStart is how long a repeat waits before it takes the place of a keyed send that has not
+	// even stored its code. After LatestStart it has too little time left to text, and gives up.
+	StalledStart = 4 * time.Second
+	LatestStart  = 5 * time.Second
 
 	// Guard bounds one judgement by the pumping guard. When its items hang, enough of the Request is
 	// left to refund the phone or, in monitor mode, to send the text.

@@ -130,6 +130,14 @@ func TestANarrowRestrictionEndsOnceItIsLeftAlone(t *testing.T) {
 	f.expectRoom(3, inRange)
 }
 
+func TestAUserWhoTriesNowAndThenDoesNotKeepARangeClosed(t *testing.T) {
+	f := newFixture(t)
+	f.expectRoom(18, inRange)
+	if texts := f.floodOver(3*time.Hour, 6, inRange); texts != 1 {
+		t.Errorf("%d of six tries in three hours got through", texts)
+	}
+}
+
 func TestARightCodeMakesRoomAtOnce(t *testing.T) {
 	for _, repaid := range []int{10, 3} {
 		f := newFixture(t)

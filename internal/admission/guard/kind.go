@@ -17,10 +17,11 @@ type kind struct {
 	maxLimit    int64
 	// suspectAt, if set, is the debt from which a scope's texts must also be paid by a pool.
 	suspectAt int64
-	// One text of debt is forgiven every leakEvery. While a scope's requests keep being refused,
-	// that stops at heldAt, if set. A bot that keeps asking then gains nothing by waiting.
+	// One text of debt is forgiven every leakEvery. For holdFor after a request is refused, that stops
+	// at heldAt, if set. A bot that keeps asking then gains nothing by waiting.
 	leakEvery time.Duration
 	heldAt    int64
+	holdFor   time.Duration
 	// Credit carries a scope through an outage, but a bot can spend it too. So it is capped at
 	// maxCredit, and halves every halfLife.
 	maxCredit int64
@@ -33,31 +34,44 @@ var (
 	// A scope of rangeKind is two adjacent ranges of 1,000 numbers, so each number is in two of them.
 	// Any run over 1,000 adjacent numbers lies within one, and gets its limit and what leaks while it
 	// fills: 20 texts at most. Credit fades fast here, or a run could also spend what past users earned.
-	rangeKind = &kind{name: "range", limit: 18, leakEvery: 2 * time.Hour, heldAt: 18, maxCredit: 20, halfLife: time.Hour}
+	// The hold is brief, so that a real user who tries now and then does not keep the range closed.
+	rangeKind = &kind{
+		name: "range", limit: 18,
+		leakEvery: 2 * time.Hour, heldAt: 18, holdFor: 20 * time.Minute, maxCredit: 20, halfLife: time.Hour,
+	}
 	// An address becomes suspect after one whole visit, a send and three resends, has gone unverified.
-	addressKind = &kind{name: "address", limit: 20, suspectAt: 4, leakEvery: 3 * time.Hour, heldAt: 4, maxCredit: 40, halfLife: day}
+	addressKind = &kind{
+		name: "address", limit: 20, suspectAt: 4,
+		leakEvery: 3 * time.Hour, heldAt: 4, holdFor: 3 * time.Hour, maxCredit: 40, halfLife: day,
+	}
 
-	prefixKind = &kind{name: "prefix", limit: 40, leakEvery: time.Hour, maxCredit: 300, halfLife: 12 * time.Hour, width: 1}
+	prefixKind = &kind{name: "prefix", limit: 40,
+		leakEvery: time.Hour, maxCredit: 300, halfLife: 12 * time.Hour, width: 1}
 	// A network's credit must outlast an outage of the carrier that owns it.
 	networkKind = &kind{
-		name: "network", limit: math.MaxInt32, suspectAt: 12, leakEvery: time.Hour, heldAt: 12, maxCredit: 1000, halfLife: 7 * day, width: 1,
+		name: "network", limit: math.MaxInt32, suspectAt: 12,
+		leakEvery: time.Hour, heldAt: 12, holdFor: time.Hour, maxCredit: 1000, halfLife: 7 * day, width: 1,
 	}
 
 	// The pool of a country's suspect addresses and networks.
 	suspectsKind = &kind{
-		name: "suspects", limit: 20, creditShare: 0.1, maxLimit: 50, leakEvery: time.Hour, maxCredit: 40, halfLife: 12 * time.Hour, width: 2,
+		name: "suspects", limit: 20, creditShare: 0.1, maxLimit: 50,
+		leakEvery: time.Hour, maxCredit: 40, halfLife: 12 * time.Hour, width: 2,
 	}
 	// The pool of a country's other networks that have no credit. Together the two pools can take only
 	// part of the country's credit, so they cannot close it to the networks that have some.
 	newcomersKind = &kind{
-		name: "newcomers", limit: 60, creditShare: 0.5, maxLimit: 300, leakEvery: 30 * time.Minute, maxCredit: 40, halfLife: 12 * time.Hour, width: 2,
+		name: "newcomers", limit: 60, creditShare: 0.5, maxLimit: 300,
+		leakEvery: 30 * time.Minute, maxCredit: 40, halfLife: 12 * time.Hour, width: 2,
 	}
 
 	countryKind = &kind{
-		name: "country", limit: 100, suspectAt: 2, leakEvery: 30 * time.Minute, heldAt: 2, maxCredit: 2000, halfLife: 12 * time.Hour, width: 3,
+		name: "country", limit: 100, suspectAt: 2,
+		leakEvery: 30 * time.Minute, heldAt: 2, holdFor: 30 * time.Minute, maxCredit: 2000, halfLife: 12 * time.Hour, width: 3,
 	}
 	// The pool of all countries that are in debt, so that a bot gains little by moving from one to the next.
-	unprovenKind = &kind{name: "unproven", limit: 130, leakEvery: 30 * time.Minute, maxCredit: 20, halfLife: 12 * time.Hour, width: 3}
+	unprovenKind = &kind{name: "unproven", limit: 130,
+		leakEvery: 30 * time.Minute, maxCredit: 20, halfLife: 12 * time.Hour, width: 3}
 
 	kinds = []*kind{rangeKind, addressKind, prefixKind, networkKind, suspectsKind, newcomersKind, countryKind, unprovenKind}
 )

@@ -49,18 +49,21 @@ func (l ledger) settled(k *kind, now time.Time) ledger {
 	}
 	elapsed := steps * k.leakEvery
 	l.Settled += int64(elapsed.Seconds())
-	l.Forgiven -= int64(math.Ceil(float64(l.credit()) * (1 - math.Exp2(-float64(elapsed)/float64(k.halfLife)))))
+	// A step often fades less than one text. Rounding by a fraction that is spread evenly over the steps
+	// keeps the half-life true, and every instance rounds alike.
+	_, rounding := math.Modf(float64(l.Settled) / k.leakEvery.Seconds() * math.Phi)
+	l.Forgiven -= int64(float64(l.credit())*(1-math.Exp2(-float64(elapsed)/float64(k.halfLife))) + rounding)
 	floor := int64(0)
-	if now.Sub(time.Unix(l.Refused, 0)) < k.leakEvery {
+	if now.Sub(time.Unix(l.Refused, 0)) < k.holdFor {
 		floor = k.heldAt
 	}
 	l.Forgiven += max(0, min(int64(steps), l.debt()-floor))
 	return l
 }
 
-// refused notes a refusal, where that holds the debt up. A flood writes this four times per leakEvery.
+// refused notes a refusal, where that holds the debt up. A flood writes this four times per holdFor.
 func (l ledger) refused(k *kind, now time.Time) ledger {
-	if k.heldAt > 0 && l.debt() >= k.heldAt && now.Sub(time.Unix(l.Refused, 0)) >= k.leakEvery/4 {
+	if k.heldAt > 0 && l.debt() >= k.heldAt && now.Sub(time.Unix(l.Refused, 0)) >= k.holdFor/4 {
 		l.Refused = now.Unix()
 	}
 	return l

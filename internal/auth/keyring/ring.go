@@ -29,7 +29,7 @@ func (r *Ring) ByID(ctx context.Context, id string) (Key, error) {
 	var key Key
 	fits := func(value string) bool { key = Key{value}; return key.ID() == id }
 	found, err := r.secret.Find(ctx, fits)
-	if err == nil && !found {
+	if !found {
 		// Find may have spared itself a read. A key must not be taken for gone without one.
 		var values []string
 		values, err = r.secret.Recent(ctx)

@@ -21,8 +21,13 @@ const rereadEvery = 5 * time.Second
 type managed struct {
 	// previous is "" for a secret that has never been rotated. It is read only when current does not fit.
 	current, previous cache.Value[string]
-	// rereadAt is when Find last read them again, in Unix milliseconds.
-	rereadAt atomic.Int64
+	// reread is the last time that Find read them again, or nil.
+	reread atomic.Pointer[reread]
+}
+
+type reread struct {
+	at  time.Time
+	err error
 }
 
 // Managed is the Secrets Manager secret with this ARN. Errors call it name.
@@ -68,11 +73,11 @@ func (m *managed) Find(ctx context.Context, fits func(string) bool) (bool, error
 		return true, nil
 	}
 	now := m.current.Now()
-	if now.Sub(time.UnixMilli(m.rereadAt.Load())) < rereadEvery {
-		return false, nil
+	if last := m.reread.Load(); last != nil && now.Sub(last.at) < rereadEvery {
+		return false, last.err
 	}
-	m.rereadAt.Store(now.UnixMilli())
 	values, err := m.Recent(ctx)
+	m.reread.Store(&reread{now, err})
 	return slices.ContainsFunc(values, try), err
 }
 

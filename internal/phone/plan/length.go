@@ -53,6 +53,8 @@ func checkLength(n phone.Number, number *phonenumbers.PhoneNumber) error {
 		return errShortMobile
 	case !slices.Contains(lengths, length), Reader{}.Describe(n.E164[:len(n.E164)-1]).IsMobile():
 		return errLongMobile
+	case plan.GetNationalPrefix() == "0" && number.GetItalianLeadingZero():
+		return errors.New("has a 0 after its country calling code, and is no known number without it")
 	}
 	return nil
 }

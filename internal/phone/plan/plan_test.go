@@ -49,6 +49,7 @@ func TestInternationalNumbers(t *testing.T) {
 		"+491511234567":   "too short for a mobile",
 		"+5703211234567":  "too long for a mobile",
 		"+44740012345678": "impossible length",
+		"+540915418605":   "a 0 after",
 		"+9991234567":     "not assigned",
 
 		"+220877123456":  "+220877123456",

@@ -23,7 +23,7 @@ func eachProvider(t *testing.T, faults map[string]rig.Fault, test func(t *testin
 
 func TestRefusedTextCostsNothing(t *testing.T) {
 	refusals := map[string]rig.Fault{
-		"denied": rig.Respond(403, "20003", "no"), "throttled": rig.Throttled, "unreachable": rig.Unreachable,
+		"denied": rig.Respond(403, "20003", "no"), "throttled": rig.Throttled, "unreachable": rig.Unreachable, "connect hangs": rig.ConnectHangs,
 	}
 	eachProvider(t, refusals, func(t *testing.T, r *rig.Rig, fail func()) {
 		id, code := r.Open(phone)

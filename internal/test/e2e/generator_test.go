@@ -207,7 +207,7 @@ func answerOf(kind string, reply rig.Reply) string {
 func (h *history) perform(t *testing.T, p *plan) {
 	start := time.Now()
 	reply := h.call(p)
-	p.waited = time.Since(start) >= timeout.AwaitFirstText
+	p.waited = time.Since(start) >= timeout.StalledStart
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	p.answer, h.keys = answerOf(p.kind, reply), append(h.keys, p.kind+" "+reply.Key())

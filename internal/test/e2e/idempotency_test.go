@@ -91,13 +91,46 @@ func TestNewKeysAndRepeatsAreBothBounded(t *testing.T) {
 	want(t, fresh(1), ok)
 	want(t, fresh(2), ok)
 	want(t, fresh(3), throttled)
-	for range 59 {
+	for range 60 {
 		want(t, r.Call("send", keyed(), client), ok)
 	}
 	want(t, r.Call("send", keyed(), client), throttled)
-	r.Wire.Drain()
-	want(t, fresh(4), throttled)
-	equal(t, "calls in a flood, and texts", []int{len(r.Wire.Drain()), texts(r)}, []int{0, 3})
+	equal(t, "texts", texts(r), 3)
+}
+
+func TestRepeatsOfARefusedSendAreBounded(t *testing.T) {
+	r := rig.New(t, rig.Settings{"sms.paused": true})
+	for range 1 + 60 {
+		want(t, r.Call("send", keyed(), client), blocked)
+	}
+	want(t, r.Call("send", keyed(), client), throttled)
+}
+
+func TestFloodOfKeyedSendsSoonMakesNoStoreCallAndCostsLaterUsersNothing(t *testing.T) {
+	for name, key := range map[string]func() string{"one key": func() string { return theKey }, "new keys": uuid.NewString} {
+		r := rig.New(t)
+		for i := range 200 {
+			if r.Call("send", keyed(rig.Body{"idempotencyKey": key()}), client); i == 100 {
+				r.Wire.Drain()
+			}
+		}
+		equal(t, "calls late in a flood of "+name, len(r.Wire.Drain()), 0)
+		r.Advance(10 * time.Minute)
+		later := keyed(rig.Body{"phone": scattered(1)})
+		want(t, r.Call("send", later, client), ok)
+		if name == "new keys" {
+			want(t, r.Call("send", later, client), ok)
+		}
+	}
+}
+
+func TestTestNumbersIDSaysNothingOfItsCode(t *testing.T) {
+	r := rig.New(t, testNumber(phone, "424242"))
+	id := want(t, r.Call("send", keyed()), ok).ID()
+	equal(t, "a repeat", want(t, r.Call("send", keyed()), ok).ID(), id)
+	// Whoever can work out the id without the hashing key can try every code against it.
+	r.AddSecret("OTP_CODE_KEY", "another key")
+	equal(t, "the same id under another key", want(t, r.NewInstance().Call("send", keyed()), ok).ID() == id, false)
 }
 
 func TestRaceOfRepeatsSendsOneText(t *testing.T) {
@@ -154,6 +187,15 @@ func TestRepeatWaitsToLearnWhetherTheFirstTextWent(t *testing.T) {
 		want(t, r.Call("send", keyed()), sendFailed)
 		want(t, r.Verify(want(t, <-repeat, ok).ID(), r.LastText().Code()), ok)
 		equal(t, "texts", texts(r), 1)
+	})
+	bubble(t, "every provider is slow to refuse", func(t *testing.T) {
+		r := rig.New(t, threeProviders)
+		r.Wire.Break(rig.ConnectHangs, "sns", "twilio")
+		got := stampede(r, 3, func(in *rig.Instance, i int) rig.Reply {
+			time.Sleep(time.Duration(i) * 500 * time.Millisecond)
+			return in.Call("send", keyed())
+		})
+		equal(t, fmt.Sprint("successes in ", got), got[ok], 0)
 	})
 	bubble(t, "it stalls before its code is stored", func(t *testing.T) {
 		r := rig.New(t)

@@ -10,6 +10,7 @@ import (
 	"github.com/go-jose/go-jose/v4/jwt"
 
 	"github.com/phone-otp/phone-otp/internal/auth/secret"
+	"github.com/phone-otp/phone-otp/internal/local"
 	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
 
@@ -75,4 +76,17 @@ func TestSecretThatWePresentRotatesWithoutAGap(t *testing.T) {
 		r.Advance(time.Minute)
 		works("has just changed on both sides")
 	}
+}
+
+func TestTokenThatCannotBeCheckedDuringARotationIsNotCalledBad(t *testing.T) {
+	bubble(t, "Secrets Manager is down", func(t *testing.T) {
+		r := rig.New(t)
+		r.AddSecret("OTP_JWT_SECRET", strings.Repeat("next", 8))
+		want(t, signedIn(r.Instance, rig.Bearer(must(local.Token("user-1", r.Now())))), ok)
+		r.Advance(secret.MaxAge)
+		r.Wire.Break(rig.Respond(400, "AccessDeniedException", "no"), "secretsmanager")
+		for range 2 {
+			want(t, signedIn(r.Instance, rig.Bearer(must(local.Token("user-1", r.Now())))), unavailable)
+		}
+	})
 }

@@ -5,6 +5,7 @@ import (
 	"io"
 	"net"
 	"net/http"
+	"net/http/httptrace"
 	"strings"
 	"syscall"
 	"time"
@@ -62,6 +63,12 @@ var (
 	}
 	Dropped Fault = func(WireCall, *http.Request, func() *http.Response) (*http.Response, error) {
 		return nil, &net.OpError{Op: "read", Net: "tcp", Err: syscall.ECONNRESET}
+	}
+	// ConnectHangs never gets a connection, and tells that as net/http would.
+	ConnectHangs Fault = func(_ WireCall, r *http.Request, _ func() *http.Response) (*http.Response, error) {
+		httptrace.ContextClientTrace(r.Context()).GetConn(r.URL.Host)
+		<-r.Context().Done()
+		return nil, r.Context().Err()
 	}
 	// Hang takes real time, unless the test runs under testing/synctest.
 	Hang Fault = func(_ WireCall, r *http.Request, _ func() *http.Response) (*http.Response, error) {
