@@ -61,8 +61,8 @@ func TestCreditFades(t *testing.T) {
 	f := newFixture(t)
 	f.establish(100)
 	f.wait(10 * day)
-	if texts := f.flood(400, inCountry); texts > 65 {
-		t.Errorf("%d texts, where a country with no history gets 60", texts)
+	if texts := f.flood(400, inCountry); texts > 95 {
+		t.Errorf("%d texts, where a country with no history gets 90", texts)
 	}
 }
 
@@ -169,7 +169,7 @@ func TestDeletingItsItemForgetsAKnownPhone(t *testing.T) {
 
 func TestACaptchaLiftsARestrictionWithoutRefillingThePoolForBots(t *testing.T) {
 	f := newFixture(t)
-	f.expectRoom(60, inCountry)
+	f.expectRoom(90, inCountry)
 	text := f.text(inCountry(900))
 	text.CaptchaPassed = true
 	f.verify(inCountry(900), f.expectFor(text, "vouched"))

@@ -61,12 +61,12 @@ var (
 	// The pool of a country's other networks that have no credit. Together the two pools can take only
 	// part of the country's credit, so they cannot close it to the networks that have some.
 	newcomersKind = &kind{
-		name: "newcomers", limit: 60, creditShare: 0.5, maxLimit: 300,
+		name: "newcomers", limit: 90, creditShare: 0.5, maxLimit: 300,
 		leakEvery: 30 * time.Minute, maxCredit: 40, halfLife: 12 * time.Hour, width: 2,
 	}
 
 	countryKind = &kind{
-		name: "country", limit: 100, suspectAt: 2,
+		name: "country", limit: 120, suspectAt: 2,
 		leakEvery: 30 * time.Minute, heldAt: 2, holdFor: 30 * time.Minute, maxCredit: 2000, halfLife: 12 * time.Hour, width: 3,
 	}
 	// The pool of all countries that are in debt, so that a bot gains little by moving from one to the next.

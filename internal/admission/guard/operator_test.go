@@ -39,7 +39,7 @@ func TestOverrides(t *testing.T) {
 		{"allow beats a restriction", func(f *fixture) { f.flood(19, inRange); f.allow("GB") }, "operator_allow"},
 		{"unblock ends a restriction", func(f *fixture) { f.flood(19, inRange); f.unblock("+447400123") }, "clear"},
 		{"unblock ends the shared restriction", func(f *fixture) { f.flood(2, inCountry); f.flood(300, everywhere); f.unblock("unproven") }, "clear"},
-		{"unblocking a country opens its pools", func(f *fixture) { f.flood(61, inCountry); f.unblock("gb") }, "clear"},
+		{"unblocking a country opens its pools", func(f *fixture) { f.flood(91, inCountry); f.unblock("gb") }, "clear"},
 		{"an address", func(f *fixture) { f.from = oneAddress; f.flood(21, inCountry); f.unblock("gb/Address/bot") }, "clear"},
 	} {
 		t.Run(tc.name, func(t *testing.T) {

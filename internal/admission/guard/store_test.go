@@ -21,7 +21,7 @@ func TestLimitsHoldAcrossParallelInstances(t *testing.T) {
 		limit   int64
 	}{
 		{"range", newNetworks, interleaved, 18}, {"address", oneAddress, inCountry, 20},
-		{"prefix", newNetworks, inPrefix, 40}, {"newcomers", newNetworks, inCountry, 60},
+		{"prefix", newNetworks, inPrefix, 40}, {"newcomers", newNetworks, inCountry, 90},
 	} {
 		f := newFixture(t)
 		f.from = c.from
