@@ -43,24 +43,24 @@ func (d Records) ByID(ctx context.Context, id string) ([]Challenge, error) {
 	if err != nil || !r.Value.Exists() {
 		return d.views(nil), err
 	}
-	return d.views([]row{r}), nil
+	return d.views([]record{r}), nil
 }
 
 // ByRef finds the challenge that the audit log calls ref. It reads the whole table.
 func (d Records) ByRef(ctx context.Context, ref string) ([]Challenge, error) {
-	rows, err := d.scan(ctx, ref, (*challenge.Challenge).Exists)
-	return d.views(rows), err
+	records, err := d.scan(ctx, ref, (*challenge.Challenge).Exists)
+	return d.views(records), err
 }
 
 // ByPhone finds a phone's challenges in any spelling, newest first. It reads the whole table.
 func (d Records) ByPhone(ctx context.Context, n phone.Number) ([]Challenge, error) {
-	rows, err := d.rowsOf(ctx, n)
-	return d.views(rows), err
+	records, err := d.recordsOf(ctx, n)
+	return d.views(records), err
 }
 
-func (d Records) views(rows []row) []Challenge {
-	views := make([]Challenge, len(rows))
-	for i, r := range rows {
+func (d Records) views(records []record) []Challenge {
+	views := make([]Challenge, len(records))
+	for i, r := range records {
 		views[i] = d.view(r.Key, &r.Value)
 	}
 	return views

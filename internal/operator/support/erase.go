@@ -33,11 +33,11 @@ func (d Records) Forget(ctx context.Context, n phone.Number) (e Erased, err erro
 	if err != nil {
 		return e, err
 	}
-	rows, err := d.rowsOf(ctx, n)
+	records, err := d.recordsOf(ctx, n)
 	if err != nil {
 		return e, err
 	}
-	for _, r := range rows {
+	for _, r := range records {
 		if err := d.Table.Delete(ctx, r.Key); err != nil {
 			return e, err
 		}

@@ -28,7 +28,7 @@ type Records struct {
 	Now      time.Time
 }
 
-type row = store.Record[challenge.Challenge]
+type record = store.Record[challenge.Challenge]
 
 // digests names the phone under the current key and then, after a rotation, under the previous one.
 func (d Records) digests(ctx context.Context, n phone.Number) ([]string, error) {
@@ -47,25 +47,25 @@ func (d Records) digests(ctx context.Context, n phone.Number) ([]string, error) 
 	return digests, nil
 }
 
-// scan lists the challenges whose ref starts with ref, newest first. It reads the whole table. A row
+// scan lists the challenges whose ref starts with ref, newest first. It reads the whole table. An item
 // that cannot be read is an error, since it could be anyone's.
-func (d Records) scan(ctx context.Context, ref string, keep func(*challenge.Challenge) bool) ([]row, error) {
-	var rows []row
+func (d Records) scan(ctx context.Context, ref string, keep func(*challenge.Challenge) bool) ([]record, error) {
+	var records []record
 	err := d.Table.Scan(ctx, otp.ChallengePrefix+ref, func(key string, item store.Item) error {
 		r, err := store.Decode[challenge.Challenge](key, item)
 		if err != nil {
 			return fmt.Errorf("item %s: %w", key, err)
 		}
 		if keep(&r.Value) {
-			rows = append(rows, r)
+			records = append(records, r)
 		}
 		return nil
 	})
-	slices.SortFunc(rows, func(a, b row) int { return b.Value.Current().SentAt.Compare(a.Value.Current().SentAt) })
-	return rows, err
+	slices.SortFunc(records, func(a, b record) int { return b.Value.Current().SentAt.Compare(a.Value.Current().SentAt) })
+	return records, err
 }
 
-func (d Records) rowsOf(ctx context.Context, n phone.Number) ([]row, error) {
+func (d Records) recordsOf(ctx context.Context, n phone.Number) ([]record, error) {
 	return d.scan(ctx, "", func(c *challenge.Challenge) bool { return same(c.Phone.E164, n) })
 }
 

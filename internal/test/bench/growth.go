@@ -56,7 +56,7 @@ func reportGrowth(w *world, warm map[string]*process.Function, small footprint) 
 	hammered := snapshot(w, warm)
 
 	kinds := slices.Sorted(maps.Keys(small.largest))
-	fmt.Printf("\n| Table | Rows | Reads | Writes | %s |\n|---|%s\n", strings.Join(kinds, " | "), strings.Repeat("--:|", 3+len(kinds)))
+	fmt.Printf("\n| Table | Items | Reads | Writes | %s |\n|---|%s\n", strings.Join(kinds, " | "), strings.Repeat("--:|", 3+len(kinds)))
 	for i, f := range []footprint{small, large, hammered} {
 		fmt.Printf("| %s | %d | %d | %d |", []string{"At first", "Later", "After 1,000 hits on one limit"}[i], f.rows, f.reads, f.writes)
 		for _, kind := range kinds {
