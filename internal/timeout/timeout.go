@@ -16,9 +16,10 @@ const (
 	// waits that long for the result.
 	FirstText = 8 * time.Second
 	// StalledStart is how long a repeat waits before it takes the place of a keyed send that has not
-	// even stored its code. After LatestStart it has too little time left to text, and gives up.
+	// even stored its code.
 	StalledStart = 4 * time.Second
-	LatestStart  = 5 * time.Second
+	// LatestStart is when a waiting repeat has too little time left to text, and gives up.
+	LatestStart = 5 * time.Second
 
 	// Guard bounds one judgement by the pumping guard. When its items hang, enough of the Request is
 	// left to refund the phone or, in monitor mode, to send the text.
