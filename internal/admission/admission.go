@@ -70,8 +70,8 @@ type Request struct {
 	TestNumber bool
 	// Resend is false for a challenge's first text.
 	Resend bool
-	// Receipt is that of the challenge's last text, if it has had one.
-	Receipt      string
+	// Charge is that of the challenge's last text, if it has had one.
+	Charge       string
 	CaptchaToken string
 }
 
@@ -142,7 +142,7 @@ func (g *Gate) charge(ctx context.Context, p *Permit, req Request, captcha *capt
 	return err
 }
 
-// RecordRightCode repays the guard for the text with req.Receipt, and raises the client's limits.
+// RecordRightCode repays the guard for the text with req.Charge, and raises the client's limits.
 // Call it once for a challenge, after its success is stored. A failure is only logged.
 func (g *Gate) RecordRightCode(ctx context.Context, call *Call, req Request) {
 	if req.TestNumber {

@@ -66,20 +66,20 @@ func (g *Gate) AdmitClient(ctx context.Context, call *Call, l ClientLimit) error
 	return err
 }
 
-func (g *Gate) spendClient(ctx context.Context, call *Call, l ClientLimit, id store.ChangeID) (limit.Receipt, error) {
+func (g *Gate) spendClient(ctx context.Context, call *Call, l ClientLimit, id store.ChangeID) (limit.Charge, error) {
 	terms := l.terms(call)
-	receipt, err := g.limiter.Spend(ctx, l.window, id, terms.rate)
+	charge, err := g.limiter.Spend(ctx, l.window, id, terms.rate)
 	if _, full := errors.AsType[limit.ExceededError](err); full && terms.earned > 0 {
 		// Only now is it worth reading what the client has earned.
 		var raised limit.Rate
 		if raised, err = g.earnedRate(ctx, call, l.route); err == nil {
-			receipt, err = g.limiter.Spend(ctx, l.window, id, raised)
+			charge, err = g.limiter.Spend(ctx, l.window, id, raised)
 		}
 	}
 	if exceeded, full := errors.AsType[limit.ExceededError](err); full && !exceeded.Contended {
 		g.full.remember(terms, call.Now, exceeded.RetryAfter)
 	}
-	return receipt, err
+	return charge, err
 }
 
 func (l ClientLimit) terms(call *Call) limitTerms {

@@ -55,6 +55,6 @@ func (g *Gate) askGuard(ctx context.Context, call *Call, req guard.Request) (gua
 func guardRequest(call *Call, key keyring.Key, req Request) guard.Request {
 	return guard.Request{
 		ID: call.ID, At: call.Now, Phone: req.Phone, PhoneKey: PhoneDigest(key, req.Phone.E164),
-		Receipt: guard.Receipt(req.Receipt),
+		Charge: guard.Charge(req.Charge),
 	}
 }

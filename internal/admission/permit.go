@@ -15,9 +15,9 @@ type Permit struct {
 	call    *Call
 	country string
 
-	phone     limit.Receipt
+	phone     limit.Charge
 	guard     guard.Decision
-	budget    budget.Receipt
+	budget    budget.Charge
 	failovers int
 }
 
@@ -29,14 +29,14 @@ func (p *Permit) Refund(ctx context.Context) {
 	audit.Warn(ctx, "refund", p.gate.budget.Refund(ctx, p.budget))
 }
 
-// Receipt is what RecordRightCode needs to know of this text. The challenge keeps it.
-func (p *Permit) Receipt() string { return string(p.guard.Receipt) }
+// Charge is what RecordRightCode needs to know of this text. The challenge keeps it.
+func (p *Permit) Charge() string { return string(p.guard.Charge) }
 
 // ChargeFailover pays for asking another provider after one whose answer was unknown, since both may
 // send the text and bill for it. If the budget has room, it returns the way to refund that.
 func (p *Permit) ChargeFailover(ctx context.Context) (refund func(), ok bool) {
 	p.failovers++
-	receipt, err := p.gate.budget.Spend(ctx, p.call.Settings.Budget, p.call.ID.Failover(p.failovers), p.country, p.call.Now)
+	charge, err := p.gate.budget.Spend(ctx, p.call.Settings.Budget, p.call.ID.Failover(p.failovers), p.country, p.call.Now)
 	audit.Warn(ctx, "no failover", err)
-	return func() { audit.Warn(ctx, "refund", p.gate.budget.Refund(ctx, receipt)) }, err == nil
+	return func() { audit.Warn(ctx, "refund", p.gate.budget.Refund(ctx, charge)) }, err == nil
 }

@@ -70,8 +70,8 @@ func (g *Gate) spendKeyed(ctx context.Context, call *Call, sends ClientLimit, ch
 	}
 	// A limit keeps only a short digest of the id. Without the hashing key, a client could search for
 	// many idempotency keys that share one.
-	receipt, err := g.spendClient(ctx, call, sends, store.ChangeID(key.Digest(challenge)))
-	return receipt.Repeat, err
+	charge, err := g.spendClient(ctx, call, sends, store.ChangeID(key.Digest(challenge)))
+	return charge.Repeat, err
 }
 
 func (g *Gate) spendRepeat(ctx context.Context, call *Call) error {

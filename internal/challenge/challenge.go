@@ -67,8 +67,8 @@ type Challenge struct {
 	Resends    int        `json:"resends,omitempty"`
 	Resend     *Resend    `json:"resend,omitempty"`
 	Deliveries []Delivery `json:"texts,omitempty"`
-	// Receipt is admission's note on the newest text, which it needs back with the right code.
-	Receipt string `json:"paid,omitempty"`
+	// Charge is admission's note on the newest text, which it needs back with the right code.
+	Charge string `json:"paid,omitempty"`
 
 	Used     *Stamp `json:"used,omitempty"`
 	Consumed *Stamp `json:"consumed,omitempty"`

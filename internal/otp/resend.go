@@ -35,7 +35,7 @@ func (s *Sender) Resend(ctx context.Context, call *Call, f Found, captchaToken s
 	}
 
 	err = s.update(ctx, call, &f, func(c *challenge.Challenge) error {
-		c.Receipt = permit.Receipt()
+		c.Charge = permit.Charge()
 		return c.Offer(id, code.stored)
 	})
 	if err != nil {

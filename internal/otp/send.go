@@ -76,7 +76,7 @@ func (s *Sender) admitFirstText(
 	if err != nil {
 		return nil, "", err
 	}
-	c.Code, c.Receipt = code.stored, permit.Receipt()
+	c.Code, c.Charge = code.stored, permit.Charge()
 	return permit, code.digits, nil
 }
 

@@ -50,7 +50,7 @@ func notePhone(call *Call, c *challenge.Challenge) {
 }
 
 func admissionRequest(c *challenge.Challenge) admission.Request {
-	return admission.Request{Phone: c.Phone, TestNumber: c.Test, Receipt: c.Receipt}
+	return admission.Request{Phone: c.Phone, TestNumber: c.Test, Charge: c.Charge}
 }
 
 // update applies a transition atomically, and leaves the result in f. The transition may run more

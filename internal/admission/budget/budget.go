@@ -60,8 +60,8 @@ func New(s store.Store) *Budget {
 	return b
 }
 
-// Receipt is one text's place in the budgets.
-type Receipt struct {
+// Charge is one text's place in the budgets.
+type Charge struct {
 	// Used estimates the share of the overall budget that is gone, from 0 to 1.
 	Used float64
 
@@ -71,12 +71,12 @@ type Receipt struct {
 }
 
 // Spend takes one text from the overall budget and from the country's, or from neither.
-func (b *Budget) Spend(ctx context.Context, limits Limits, id store.ChangeID, country string, now time.Time) (Receipt, error) {
-	r := Receipt{id: id, expires: now.Add(48 * time.Hour)}
+func (b *Budget) Spend(ctx context.Context, limits Limits, id store.ChangeID, country string, now time.Time) (Charge, error) {
+	r := Charge{id: id, expires: now.Add(48 * time.Hour)}
 	turn := b.turn.Add(1)
 	if limit, ok := limits.ByCountry[country]; ok {
 		if _, err := b.take(ctx, &r, country, limit, turn, now); err != nil {
-			return Receipt{}, err
+			return Charge{}, err
 		}
 	}
 	used, err := b.take(ctx, &r, Overall, limits.Daily, turn, now)
@@ -84,13 +84,13 @@ func (b *Budget) Spend(ctx context.Context, limits Limits, id store.ChangeID, co
 		err = ErrOverallSpent
 	}
 	if err != nil {
-		return Receipt{}, errors.Join(err, b.Refund(ctx, r))
+		return Charge{}, errors.Join(err, b.Refund(ctx, r))
 	}
 	r.Used = used
 	return r, nil
 }
 
-func (b *Budget) take(ctx context.Context, r *Receipt, scope string, limit int, turn int64, now time.Time) (used float64, err error) {
+func (b *Budget) take(ctx context.Context, r *Charge, scope string, limit int, turn int64, now time.Time) (used float64, err error) {
 	for i := range int64(shards) {
 		n := (turn + i) % shards
 		s := shard{key(scope, n, now), (int64(limit) + shards - 1 - n) / shards}
@@ -114,7 +114,7 @@ func (b *Budget) take(ctx context.Context, r *Receipt, scope string, limit int, 
 }
 
 // Refund gives back a text that definitely did not go.
-func (b *Budget) Refund(ctx context.Context, r Receipt) (err error) {
+func (b *Budget) Refund(ctx context.Context, r Charge) (err error) {
 	for _, s := range r.shards {
 		_, _, failed := b.store.Add(ctx, s.key,
 			store.Addition{ID: r.id.Undo(), Counter: counter, By: -1, Expires: r.expires})

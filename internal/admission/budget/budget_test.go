@@ -13,14 +13,14 @@ import (
 
 var noon = time.Date(2026, 4, 29, 12, 0, 0, 0, time.UTC)
 
-// spendAll spends on texts to Germany until it is refused, and returns the receipts and the refusal.
-func spendAll(t *testing.T, b *Budget, limits Limits, now time.Time) (receipts []Receipt, refusal error) {
-	for len(receipts) < 2000 {
+// spendAll spends on texts to Germany until it is refused, and returns the charges and the refusal.
+func spendAll(t *testing.T, b *Budget, limits Limits, now time.Time) (charges []Charge, refusal error) {
+	for len(charges) < 2000 {
 		r, err := b.Spend(t.Context(), limits, store.ChangeID(rand.Text()), "DE", now)
 		if err != nil {
-			return receipts, err
+			return charges, err
 		}
-		receipts = append(receipts, r)
+		charges = append(charges, r)
 	}
 	t.Fatal("never refused")
 	return nil, nil
@@ -40,9 +40,9 @@ func TestExactlyTheBudgetCanBeSpent(t *testing.T) {
 		"another country's":      {Limits{20, map[string]int{"FR": 7}}, 20, true},
 	} {
 		b := New(memory.New())
-		receipts, refusal := spendAll(t, b, c.limits, noon)
-		if len(receipts) != c.texts || !errors.Is(refusal, ErrSpent) || errors.Is(refusal, ErrOverallSpent) != c.overall {
-			t.Errorf("%s: %d texts, then %v", name, len(receipts), refusal)
+		charges, refusal := spendAll(t, b, c.limits, noon)
+		if len(charges) != c.texts || !errors.Is(refusal, ErrSpent) || errors.Is(refusal, ErrOverallSpent) != c.overall {
+			t.Errorf("%s: %d texts, then %v", name, len(charges), refusal)
 		}
 		// A text that one budget refuses is charged to neither.
 		for scope, counted := range map[string]bool{Overall: true, "DE": c.limits.ByCountry["DE"] > 0} {
@@ -66,8 +66,8 @@ func TestWhatMakesRoomInASpentBudget(t *testing.T) {
 		"a higher budget":         {false, 36, 0, 16},
 	} {
 		b := New(memory.New())
-		receipts, _ := spendAll(t, b, Limits{Daily: 20}, noon)
-		if c.refund && b.Refund(t.Context(), receipts[3]) != nil {
+		charges, _ := spendAll(t, b, Limits{Daily: 20}, noon)
+		if c.refund && b.Refund(t.Context(), charges[3]) != nil {
 			t.Fatal("no refund")
 		}
 		if more, _ := spendAll(t, b, Limits{Daily: c.daily}, noon.Add(c.later)); len(more) != c.room {
@@ -77,8 +77,8 @@ func TestWhatMakesRoomInASpentBudget(t *testing.T) {
 }
 
 func TestUsedFollowsTheShareSpent(t *testing.T) {
-	receipts, _ := spendAll(t, New(memory.New()), Limits{Daily: 1000}, noon)
-	for i, r := range receipts {
+	charges, _ := spendAll(t, New(memory.New()), Limits{Daily: 1000}, noon)
+	for i, r := range charges {
 		if off := r.Used - float64(i+1)/1000; off < -0.02 || off > 0.02 {
 			t.Fatalf("text %d of 1000 says %.3f", i+1, r.Used)
 		}
@@ -98,8 +98,8 @@ func (s *countingStore) Add(ctx context.Context, key string, add store.Addition)
 func TestFullShardsAreNotProbedAgainForAWhile(t *testing.T) {
 	table := &countingStore{Store: memory.New()}
 	b, limits := New(table), Limits{Daily: shards}
-	receipts, _ := spendAll(t, b, limits, noon)
-	if err := New(table).Refund(t.Context(), receipts[0]); err != nil {
+	charges, _ := spendAll(t, b, limits, noon)
+	if err := New(table).Refund(t.Context(), charges[0]); err != nil {
 		t.Fatal(err)
 	}
 	table.adds = 0

@@ -94,7 +94,7 @@ func (f *fixture) admit(text guard.Request) guard.Decision {
 func (f *fixture) verify(e164 string, d guard.Decision) {
 	f.Helper()
 	req := f.text(e164)
-	req.Receipt = d.Receipt
+	req.Charge = d.Charge
 	f.ok(f.guard.Verified(f.Context(), f.rules, req))
 }
 

@@ -49,8 +49,8 @@ type Request struct {
 	// PhoneKey is a keyed hash of Phone.
 	PhoneKey string
 	Source   Source
-	// Receipt is that of the challenge's last text, if it has had one.
-	Receipt Receipt
+	// Charge is that of the challenge's last text, if it has had one.
+	Charge Charge
 	// CaptchaPassed lets the text past everything but an operator's block.
 	CaptchaPassed bool
 }
@@ -64,8 +64,8 @@ type Decision struct {
 	// Suspicious marks a refusal that a captcha may lift.
 	Suspicious bool
 	// Reason is for the audit log and holds nothing of the number. docs/pumping.md lists the reasons.
-	Reason  string
-	Receipt Receipt
+	Reason string
+	Charge Charge
 
 	changeID store.ChangeID
 	at       time.Time
@@ -95,18 +95,18 @@ func (g *Guard) Admit(ctx context.Context, rules Rules, req Request) (Decision, 
 	switch {
 	case rules.Mode == Off:
 		return Decision{Reason: "off"}, nil
-	case rules.Mode == Monitor && req.Receipt == flaggedReceipt:
+	case rules.Mode == Monitor && req.Charge == flaggedCharge:
 		// Under Enforce there would have been no challenge to resend.
-		return Decision{Flagged: true, Reason: "send_flagged", Receipt: flaggedReceipt}, nil
+		return Decision{Flagged: true, Reason: "send_flagged", Charge: flaggedCharge}, nil
 	}
 	d, err := g.judge(ctx, req)
 	if err != nil {
 		return Decision{}, err
 	}
 	if rules.Mode == Monitor && d.Refused {
-		d = Decision{Flagged: true, Reason: d.Reason, Receipt: req.Receipt}
-		if req.Receipt == "" {
-			d.Receipt = flaggedReceipt
+		d = Decision{Flagged: true, Reason: d.Reason, Charge: req.Charge}
+		if req.Charge == "" {
+			d.Charge = flaggedCharge
 		}
 	}
 	return d, nil
@@ -117,11 +117,11 @@ func (g *Guard) Refund(ctx context.Context, d Decision) error {
 	return g.store.Together(g.additions(ctx, d.charged, addition(d.changeID.Undo(), sentCounter, -1, d.at))...)
 }
 
-// Verified records the right code of the text with req.Receipt, in one round of writes.
+// Verified records the right code of the text with req.Charge, in one round of writes.
 func (g *Guard) Verified(ctx context.Context, rules Rules, req Request) error {
-	if rules.Mode == Off || req.Receipt == flaggedReceipt {
+	if rules.Mode == Off || req.Charge == flaggedCharge {
 		return nil
 	}
-	repay := g.additions(ctx, req.Receipt.scopes(req), addition(req.ID, repaidCounter, int64(rules.TextsPerVerification), req.At))
+	repay := g.additions(ctx, req.Charge.scopes(req), addition(req.ID, repaidCounter, int64(rules.TextsPerVerification), req.At))
 	return g.store.Together(append(repay, func() error { return g.remember(ctx, req) })...)
 }

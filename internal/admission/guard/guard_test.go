@@ -194,9 +194,9 @@ func TestMonitorKeepsTheLedgersThatEnforceWould(t *testing.T) {
 			if i%15 != 0 || d.Refused {
 				continue
 			}
-			code.Receipt, resend.Receipt = d.Receipt, d.Receipt
+			code.Charge, resend.Charge = d.Charge, d.Charge
 			if d = f.admit(resend); !d.Refused {
-				code.Receipt = d.Receipt
+				code.Charge = d.Charge
 			}
 			f.ok(f.guard.Verified(t.Context(), f.rules, code))
 		}

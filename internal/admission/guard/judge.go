@@ -23,7 +23,7 @@ func (g *Guard) judge(ctx context.Context, req Request) (Decision, error) {
 	// A text that passes in spite of the ledgers is charged nowhere, so that their debt stays within
 	// reach of the next right codes. Its own right code refills no pool, which bots would only drain again.
 	exempt := func(reason string) (Decision, error) {
-		return Decision{Reason: reason, Receipt: newReceipt(req.Source, nil)}, nil
+		return Decision{Reason: reason, Charge: newCharge(req.Source, nil)}, nil
 	}
 	switch operator.match(req) {
 	case Blocked:
@@ -117,7 +117,7 @@ func (g *Guard) count(ctx context.Context, req Request, accounts []account) (Dec
 		}
 		accounts = accounts[wider:]
 	}
-	d.Receipt = newReceipt(req.Source, d.charged)
+	d.Charge = newCharge(req.Source, d.charged)
 	return d, nil
 }
 

@@ -14,8 +14,8 @@ type Limiter struct {
 	Now   func() time.Time
 }
 
-// Receipt is one admitted request's place in a Window.
-type Receipt struct {
+// Charge is one admitted request's place in a Window.
+type Charge struct {
 	// Repeat means that the window already held the id, so nothing was counted.
 	Repeat bool
 
@@ -26,7 +26,7 @@ type Receipt struct {
 
 // Spend admits the request with this id to a window, as read or as supposed absent, or returns an
 // ExceededError.
-func (l Limiter) Spend(ctx context.Context, window store.Record[Window], id store.ChangeID, rates ...Rate) (Receipt, error) {
+func (l Limiter) Spend(ctx context.Context, window store.Record[Window], id store.ChangeID, rates ...Rate) (Charge, error) {
 	repeat := false
 	spent, err := store.Update(ctx, l.Store, window, func(w *Window) (time.Time, error) {
 		repeat = w.holds(string(id), l.Now(), longest(rates))
@@ -34,16 +34,16 @@ func (l Limiter) Spend(ctx context.Context, window store.Record[Window], id stor
 	})
 	if errors.Is(err, store.ErrContended) {
 		// The table is working, but this one key is hit faster than its requests can be counted.
-		return Receipt{}, ExceededError{RetryAfter: time.Second, Contended: true}
+		return Charge{}, ExceededError{RetryAfter: time.Second, Contended: true}
 	}
 	if err != nil {
-		return Receipt{}, err
+		return Charge{}, err
 	}
-	return Receipt{repeat, spent, id, longest(rates)}, nil
+	return Charge{repeat, spent, id, longest(rates)}, nil
 }
 
-// Refund takes a request out of its window again. It does nothing for the zero Receipt.
-func (l Limiter) Refund(ctx context.Context, r Receipt) error {
+// Refund takes a request out of its window again. It does nothing for the zero Charge.
+func (l Limiter) Refund(ctx context.Context, r Charge) error {
 	if r.id == "" {
 		return nil
 	}

@@ -46,7 +46,7 @@ type Result struct {
 
 // visitState is how far a visit has come.
 type visitState struct {
-	receipt       string
+	charge        string
 	texted, ended bool
 }
 
@@ -101,9 +101,9 @@ func (r *replayer) replay(ctx context.Context, id store.ChangeID, row row) error
 	}
 	call := &admission.Call{ID: id, Now: r.now, Client: row.client, Settings: r.settings, Audit: new(audit.Entry)}
 	number := r.phones[row.visit]
-	req := admission.Request{Phone: number.Number, TestNumber: number.test, Resend: row.event == Resend, Receipt: state.receipt}
+	req := admission.Request{Phone: number.Number, TestNumber: number.test, Resend: row.event == Resend, Charge: state.charge}
 	if row.event == Send {
-		req.Receipt = ""
+		req.Charge = ""
 	}
 
 	err := r.admitClient(ctx, call, row.event)
@@ -117,7 +117,7 @@ func (r *replayer) replay(ctx context.Context, id store.ChangeID, row row) error
 	default:
 		var permit *admission.Permit
 		if permit, err = r.gate.Admit(ctx, call, req); err == nil {
-			state.texted, state.receipt = true, permit.Receipt()
+			state.texted, state.charge = true, permit.Charge()
 			if !number.test {
 				tally.Texts++
 			}

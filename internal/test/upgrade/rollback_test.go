@@ -16,12 +16,12 @@ import (
 // The release drops every field that it does not know when it rewrites an item. Each case here has it
 // do so to one thing that was added since, and holds that nothing which was refused now succeeds.
 var rollbacks = map[string]func(t *testing.T, now, old func() version){
-	"the guard's receipt": func(t *testing.T, now, old func() version) {
+	"the guard's charge": func(t *testing.T, now, old func() version) {
 		c := now().open(knownPhone)
 		old().want(invalid, "verify", c.wrong())
 		now().want("ok", "verify", c.right())
 		if item := must(now().Table().Get(t.Context(), "guard#debt#country#GB")); item.Counts["repaid"] != 0 {
-			t.Errorf("a lost receipt earned credit: %v", item.Counts)
+			t.Errorf("a lost charge earned credit: %v", item.Counts)
 		}
 	},
 	"a test number's code": func(_ *testing.T, now, old func() version) {

@@ -2,17 +2,17 @@ package guard
 
 import "strings"
 
-// Receipt says which scopes a text's right code repays. A challenge keeps it, so it is short: the
+// Charge says which scopes a text's right code repays. A challenge keeps it, so it is short: the
 // source's two digests and the first letter of each pool that paid, as in "ADDRESS.NETWORK.nu".
 // It is empty for a text that the guard did not judge.
-type Receipt string
+type Charge string
 
-// flaggedReceipt is that of a text which Enforce would have refused. Its right code earns nothing.
-const flaggedReceipt Receipt = "flagged"
+// flaggedCharge is that of a text which Enforce would have refused. Its right code earns nothing.
+const flaggedCharge Charge = "flagged"
 
 var poolKinds = []*kind{suspectsKind, newcomersKind, unprovenKind}
 
-func newReceipt(from Source, charged []scope) Receipt {
+func newCharge(from Source, charged []scope) Charge {
 	text := from.Address + "." + from.Network + "."
 	for _, k := range poolKinds {
 		for _, s := range charged {
@@ -21,10 +21,10 @@ func newReceipt(from Source, charged []scope) Receipt {
 			}
 		}
 	}
-	return Receipt(text)
+	return Charge(text)
 }
 
-func (r Receipt) scopes(req Request) []scope {
+func (r Charge) scopes(req Request) []scope {
 	parts := strings.Split(string(r), ".")
 	if len(parts) != 3 {
 		return nil
