@@ -1,6 +1,6 @@
 ADDR ?= 127.0.0.1:3000
 
-FUNCTIONS := send verify resend challenge consume
+FUNCTIONS := send verify resend challenge consume receipt
 # The same source and Go version give the same bytes, wherever the clone is.
 RELEASE := -trimpath -buildvcs=false -ldflags='-s -w -buildid='
 LAMBDA := CGO_ENABLED=0 GOOS=linux GOARCH=arm64 go build $(RELEASE) -tags lambda.norpc
@@ -20,7 +20,7 @@ lint: ## Run go vet and golangci-lint
 	go vet -tags tools ./...
 	go run github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0 run
 
-package: ## Write the five Lambda zips, otpctl and the browser module to dist/
+package: ## Write the Lambda zips, otpctl and the browser module to dist/
 	$(LAMBDA) -o dist/bin/ ./functions/...
 	go run ./internal/release/pack dist $(addprefix dist/bin/,$(FUNCTIONS))
 	rm -r dist/bin
@@ -52,6 +52,7 @@ build-VerifyFunction: lambda-verify
 build-ResendFunction: lambda-resend
 build-ChallengeFunction: lambda-challenge
 build-ConsumeFunction: lambda-consume
+build-ReceiptFunction: lambda-receipt
 
 lambda-%:
 	$(LAMBDA) -o "$(ARTIFACTS_DIR)/bootstrap" ./functions/$*

@@ -13,11 +13,13 @@ Parameters:
   VerifyFunction: { Type: String }
   ChallengeFunction: { Type: String }
   ConsumeFunction: { Type: String }
+  Receipts: { Type: String }
   AlarmEmail: { Type: String }
   SmsMonthlySpendLimit: { Type: Number }
 
 Conditions:
   HasAccessLog: !Not [!Equals [!Ref AccessLog, ""]]
+  HasReceipts: !Equals [!Ref Receipts, "true"]
   HasAlarmEmail: !Not [!Equals [!Ref AlarmEmail, ""]]
 
 Resources:
@@ -393,6 +395,28 @@ Resources:
           ReturnData: false
           MetricStat: { Stat: Sum, Period: 900, Metric: { Namespace: !Ref Namespace, MetricName: ProviderUnknown } }
 
+  # The share is of accepted texts and not of receipts, since SNS may log only its failures.
+  TextsDropped:
+    Type: AWS::CloudWatch::Alarm
+    Condition: HasReceipts
+    Properties:
+      AlarmName: !Sub ${Service}-TextsDropped
+      AlarmDescription: 20% or more of an hour's texts were accepted and then not delivered. See docs/runbook.md#textsdropped
+      AlarmActions: [!Ref AlarmTopic]
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Threshold: 20
+      EvaluationPeriods: 1
+      TreatMissingData: notBreaching
+      Metrics:
+        - Id: percent
+          Expression: IF(failed >= 5, 100 * failed / accepted, 0)
+        - Id: failed
+          ReturnData: false
+          MetricStat: { Stat: Sum, Period: 3600, Metric: { Namespace: !Ref Namespace, MetricName: DeliveryFailures } }
+        - Id: accepted
+          ReturnData: false
+          MetricStat: { Stat: Sum, Period: 3600, Metric: { Namespace: !Ref Namespace, MetricName: ProviderAccepted } }
+
   LambdaThrottles:
     Type: AWS::CloudWatch::Alarm
     Properties:
@@ -486,94 +510,115 @@ Resources:
     Properties:
       # Dashboards share their names across regions.
       DashboardName: !Sub ${Service}-${AWS::Region}
-      DashboardBody: !Sub |
-        {"start": "-PT12H", "periodOverride": "inherit", "widgets": [
-        {"type": "text", "width": 24, "height": 1, "properties": {"markdown": "## Can people verify?"}},
-        {"type": "metric", "width": 8, "height": 6, "properties": {"title": "Verified, % of sends",
-          "region": "${AWS::Region}", "stat": "Sum", "period": 3600, "annotations": {"horizontal": [{"value": 40}]}, "metrics": [
-            [{"id": "percent", "expression": "100 * FILL(verified, 0) / sends", "label": "verified"}],
-            ["${Namespace}", "Verifications", "reason", "ok", {"id": "verified", "visible": false}],
-            ["${Namespace}", "Sends", {"id": "sends", "visible": false}]]}},
-        {"type": "metric", "width": 8, "height": 6, "properties": {"title": "Sends and verifications",
-          "region": "${AWS::Region}", "stat": "Sum", "period": 300, "metrics": [
-            ["${Namespace}", "Sends"],
-            ["${Namespace}", "Resends"],
-            ["${Namespace}", "SendRefusals"],
-            ["${Namespace}", "Verifications", "reason", "ok", {"label": "Verified"}]]}},
-        {"type": "metric", "width": 8, "height": 6, "properties": {"title": "Seconds from text to right code",
-          "region": "${AWS::Region}", "stat": "p50", "period": 300, "metrics": [
-            ["${Namespace}", "TimeToVerify", {"label": "p50"}],
-            ["${Namespace}", "TimeToVerify", {"stat": "p90", "label": "p90"}]]}},
+      DashboardBody: !Sub
+        - |
+          {"start": "-PT12H", "periodOverride": "inherit", "widgets": [
+          {"type": "text", "width": 24, "height": 1, "properties": {"markdown": "## Can people verify?"}},
+          {"type": "metric", "width": 8, "height": 6, "properties": {"title": "Verified, % of sends",
+            "region": "${AWS::Region}", "stat": "Sum", "period": 3600, "annotations": {"horizontal": [{"value": 40}]}, "metrics": [
+              [{"id": "percent", "expression": "100 * FILL(verified, 0) / sends", "label": "verified"}],
+              ["${Namespace}", "Verifications", "reason", "ok", {"id": "verified", "visible": false}],
+              ["${Namespace}", "Sends", {"id": "sends", "visible": false}]]}},
+          {"type": "metric", "width": 8, "height": 6, "properties": {"title": "Sends and verifications",
+            "region": "${AWS::Region}", "stat": "Sum", "period": 300, "metrics": [
+              ["${Namespace}", "Sends"],
+              ["${Namespace}", "Resends"],
+              ["${Namespace}", "SendRefusals"],
+              ["${Namespace}", "Verifications", "reason", "ok", {"label": "Verified"}]]}},
+          {"type": "metric", "width": 8, "height": 6, "properties": {"title": "Seconds from text to right code",
+            "region": "${AWS::Region}", "stat": "p50", "period": 300, "metrics": [
+              ["${Namespace}", "TimeToVerify", {"label": "p50"}],
+              ["${Namespace}", "TimeToVerify", {"stat": "p90", "label": "p90"}]]}},
 
-        {"type": "text", "width": 24, "height": 1, "properties": {"markdown": "## Is someone robbing us?"}},
-        {"type": "metric", "width": 8, "height": 6, "properties": {"title": "Guard decisions",
-          "region": "${AWS::Region}", "stat": "Sum", "period": 300, "stacked": true, "metrics": [
-            ["${Namespace}", "GuardDecisions", "guard", "allowed"],
-            ["${Namespace}", "GuardDecisions", "guard", "flagged"],
-            ["${Namespace}", "GuardDecisions", "guard", "captcha"],
-            ["${Namespace}", "GuardDecisions", "guard", "blocked"]]}},
-        {"type": "metric", "width": 8, "height": 6, "properties": {"title": "Failed guesses",
-          "region": "${AWS::Region}", "stat": "Sum", "period": 300, "stacked": true, "metrics": [
-            ["${Namespace}", "Verifications", "reason", "invalid"],
-            ["${Namespace}", "Verifications", "reason", "attempts_exhausted"],
-            ["${Namespace}", "Verifications", "reason", "unknown_challenge"],
-            ["${Namespace}", "Verifications", "reason", "expired"],
-            ["${Namespace}", "Verifications", "reason", "already_used"]]}},
-        {"type": "metric", "width": 8, "height": 6, "properties": {"title": "Refused by a limit",
-          "region": "${AWS::Region}", "stat": "Sum", "period": 300, "metrics": [
-            ["${Namespace}", "Throttles"],
-            ["${Namespace}", "PhoneLimitRefusals"],
-            ["${Namespace}", "BudgetRefusals"]]}},
-        {"type": "log", "width": 24, "height": 6, "properties": {"title": "Conversion by country",
-          "region": "${AWS::Region}", "view": "table",
-          "query": "SOURCE '${AuditLog}' | filter ispresent(country) | stats count(Sends) as sent, count(TimeToVerify) as verified, 100 * count(TimeToVerify) / count(Sends) as verifiedPercent, count(SendRefusals) as refused by country | sort sent desc"}},
+          ${ReceiptWidgets}
 
-        {"type": "text", "width": 24, "height": 1, "properties": {"markdown": "## What are we spending?"}},
-        {"type": "metric", "width": 8, "height": 6, "properties": {"title": "Daily budget used, % (estimate)",
-          "region": "${AWS::Region}", "stat": "Average", "period": 900, "annotations": {"horizontal": [{"value": 80}]}, "metrics": [
-            ["${Namespace}", "BudgetUsed"]]}},
-        {"type": "metric", "width": 8, "height": 6, "properties": {"title": "Billed segments",
-          "region": "${AWS::Region}", "stat": "Sum", "period": 3600, "metrics": [
-            ["${Namespace}", "Segments"]]}},
-        {"type": "metric", "width": 8, "height": 6, "properties": {"title": "SNS texts this month, USD (whole account)",
-          "region": "${AWS::Region}", "stat": "Maximum", "period": 3600, "annotations": {"horizontal": [{"value": ${SmsMonthlySpendLimit}}]}, "metrics": [
-            ["AWS/SNS", "SMSMonthToDateSpentUSD"]]}},
+          {"type": "text", "width": 24, "height": 1, "properties": {"markdown": "## Is someone robbing us?"}},
+          {"type": "metric", "width": 8, "height": 6, "properties": {"title": "Guard decisions",
+            "region": "${AWS::Region}", "stat": "Sum", "period": 300, "stacked": true, "metrics": [
+              ["${Namespace}", "GuardDecisions", "guard", "allowed"],
+              ["${Namespace}", "GuardDecisions", "guard", "flagged"],
+              ["${Namespace}", "GuardDecisions", "guard", "captcha"],
+              ["${Namespace}", "GuardDecisions", "guard", "blocked"]]}},
+          {"type": "metric", "width": 8, "height": 6, "properties": {"title": "Failed guesses",
+            "region": "${AWS::Region}", "stat": "Sum", "period": 300, "stacked": true, "metrics": [
+              ["${Namespace}", "Verifications", "reason", "invalid"],
+              ["${Namespace}", "Verifications", "reason", "attempts_exhausted"],
+              ["${Namespace}", "Verifications", "reason", "unknown_challenge"],
+              ["${Namespace}", "Verifications", "reason", "expired"],
+              ["${Namespace}", "Verifications", "reason", "already_used"]]}},
+          {"type": "metric", "width": 8, "height": 6, "properties": {"title": "Refused by a limit",
+            "region": "${AWS::Region}", "stat": "Sum", "period": 300, "metrics": [
+              ["${Namespace}", "Throttles"],
+              ["${Namespace}", "PhoneLimitRefusals"],
+              ["${Namespace}", "BudgetRefusals"]]}},
+          {"type": "log", "width": 24, "height": 6, "properties": {"title": "Conversion by country",
+            "region": "${AWS::Region}", "view": "table",
+            "query": "SOURCE '${AuditLog}' | filter ispresent(country) | stats count(Sends) as sent, count(TimeToVerify) as verified, 100 * count(TimeToVerify) / count(Sends) as verifiedPercent, count(SendRefusals) as refused by country | sort sent desc"}},
 
-        {"type": "text", "width": 24, "height": 1, "properties": {"markdown": "## What is broken?"}},
-        {"type": "alarm", "width": 24, "height": 3, "properties": {"title": "Alarms", "sortBy": "stateUpdatedTimestamp", "alarms": [
-          "${NoVerifications.Arn}", "${NoVerificationsAllDay.Arn}", "${LowConversion.Arn}", "${WrongGuesses.Arn}",
-          "${GuardBlocks.Arn}", "${BudgetNearlySpent.Arn}", "${BudgetSpent.Arn}", "${SmsSpend.Arn}",
-          "${ServerErrors.Arn}", "${SlowReplies.Arn}", "${ProviderFailures.Arn}", "${LambdaThrottles.Arn}",
-          "${TableThrottles.Arn}", "${SharedAddresses.Arn}", "${Warnings.Arn}"]}},
-        {"type": "metric", "width": 6, "height": 6, "properties": {"title": "Errors and warnings",
-          "region": "${AWS::Region}", "stat": "Sum", "period": 300, "metrics": [
-            ["AWS/ApiGateway", "5XXError", "ApiName", "${Service}", "Stage", "live", {"label": "All 5xx"}],
-            ["${Namespace}", "ServerErrors", {"label": "5xx with an audit line"}],
-            ["${Namespace}", "Warnings"]]}},
-        {"type": "metric", "width": 6, "height": 6, "properties": {"title": "Latency, p95 in ms",
-          "region": "${AWS::Region}", "stat": "p95", "period": 300, "metrics": [
-            ["AWS/ApiGateway", "Latency", "ApiName", "${Service}", "Stage", "live", {"label": "API"}],
-            ["${Namespace}", "ProviderLatency", {"label": "SMS provider"}]]}},
-        {"type": "metric", "width": 6, "height": 6, "properties": {"title": "Provider answers",
-          "region": "${AWS::Region}", "stat": "Sum", "period": 300, "metrics": [
-            ["${Namespace}", "ProviderAccepted"],
-            ["${Namespace}", "ProviderUnknown"],
-            ["${Namespace}", "ProviderRefused"],
-            ["${Namespace}", "ProviderUndeliverable"],
-            ["${Namespace}", "Failovers"]]}},
-        {"type": "metric", "width": 6, "height": 6, "properties": {"title": "Throttled by AWS",
-          "region": "${AWS::Region}", "stat": "Sum", "period": 300, "metrics": [
-            ["AWS/Lambda", "Throttles", "FunctionName", "${SendFunction}", {"label": "send"}],
-            ["AWS/Lambda", "Throttles", "FunctionName", "${ResendFunction}", {"label": "resend"}],
-            ["AWS/Lambda", "Throttles", "FunctionName", "${VerifyFunction}", {"label": "verify"}],
-            ["AWS/Lambda", "Throttles", "FunctionName", "${ChallengeFunction}", {"label": "challenge"}],
-            ["AWS/Lambda", "Throttles", "FunctionName", "${ConsumeFunction}", {"label": "consume"}],
-            ["AWS/DynamoDB", "ReadThrottleEvents", "TableName", "${Table}", {"label": "table reads"}],
-            ["AWS/DynamoDB", "WriteThrottleEvents", "TableName", "${Table}", {"label": "table writes"}]]}},
-        {"type": "log", "width": 24, "height": 6, "properties": {"title": "Latest errors and warnings",
-          "region": "${AWS::Region}", "view": "table",
-          "query": "SOURCE '${AuditLog}' | filter level in [\"ERROR\", \"WARN\"] | fields @timestamp, event, reason, cause, warnings.0, correlationId | sort @timestamp desc | limit 20"}}
-        ]}
+          {"type": "text", "width": 24, "height": 1, "properties": {"markdown": "## What are we spending?"}},
+          {"type": "metric", "width": 8, "height": 6, "properties": {"title": "Daily budget used, % (estimate)",
+            "region": "${AWS::Region}", "stat": "Average", "period": 900, "annotations": {"horizontal": [{"value": 80}]}, "metrics": [
+              ["${Namespace}", "BudgetUsed"]]}},
+          {"type": "metric", "width": 8, "height": 6, "properties": {"title": "Billed segments",
+            "region": "${AWS::Region}", "stat": "Sum", "period": 3600, "metrics": [
+              ["${Namespace}", "Segments"]]}},
+          {"type": "metric", "width": 8, "height": 6, "properties": {"title": "SNS texts this month, USD (whole account)",
+            "region": "${AWS::Region}", "stat": "Maximum", "period": 3600, "annotations": {"horizontal": [{"value": ${SmsMonthlySpendLimit}}]}, "metrics": [
+              ["AWS/SNS", "SMSMonthToDateSpentUSD"]]}},
+
+          {"type": "text", "width": 24, "height": 1, "properties": {"markdown": "## What is broken?"}},
+          {"type": "alarm", "width": 24, "height": 3, "properties": {"title": "Alarms", "sortBy": "stateUpdatedTimestamp", "alarms": [
+            "${NoVerifications.Arn}", "${NoVerificationsAllDay.Arn}", "${LowConversion.Arn}", "${WrongGuesses.Arn}",
+            "${GuardBlocks.Arn}", "${BudgetNearlySpent.Arn}", "${BudgetSpent.Arn}", "${SmsSpend.Arn}",
+            "${ServerErrors.Arn}", "${SlowReplies.Arn}", "${ProviderFailures.Arn}", "${LambdaThrottles.Arn}",
+            "${TableThrottles.Arn}", "${SharedAddresses.Arn}", "${Warnings.Arn}"]}},
+          {"type": "metric", "width": 6, "height": 6, "properties": {"title": "Errors and warnings",
+            "region": "${AWS::Region}", "stat": "Sum", "period": 300, "metrics": [
+              ["AWS/ApiGateway", "5XXError", "ApiName", "${Service}", "Stage", "live", {"label": "All 5xx"}],
+              ["${Namespace}", "ServerErrors", {"label": "5xx with an audit line"}],
+              ["${Namespace}", "Warnings"]]}},
+          {"type": "metric", "width": 6, "height": 6, "properties": {"title": "Latency, p95 in ms",
+            "region": "${AWS::Region}", "stat": "p95", "period": 300, "metrics": [
+              ["AWS/ApiGateway", "Latency", "ApiName", "${Service}", "Stage", "live", {"label": "API"}],
+              ["${Namespace}", "ProviderLatency", {"label": "SMS provider"}]]}},
+          {"type": "metric", "width": 6, "height": 6, "properties": {"title": "Provider answers",
+            "region": "${AWS::Region}", "stat": "Sum", "period": 300, "metrics": [
+              ["${Namespace}", "ProviderAccepted"],
+              ["${Namespace}", "ProviderUnknown"],
+              ["${Namespace}", "ProviderRefused"],
+              ["${Namespace}", "ProviderUndeliverable"],
+              ["${Namespace}", "Failovers"]]}},
+          {"type": "metric", "width": 6, "height": 6, "properties": {"title": "Throttled by AWS",
+            "region": "${AWS::Region}", "stat": "Sum", "period": 300, "metrics": [
+              ["AWS/Lambda", "Throttles", "FunctionName", "${SendFunction}", {"label": "send"}],
+              ["AWS/Lambda", "Throttles", "FunctionName", "${ResendFunction}", {"label": "resend"}],
+              ["AWS/Lambda", "Throttles", "FunctionName", "${VerifyFunction}", {"label": "verify"}],
+              ["AWS/Lambda", "Throttles", "FunctionName", "${ChallengeFunction}", {"label": "challenge"}],
+              ["AWS/Lambda", "Throttles", "FunctionName", "${ConsumeFunction}", {"label": "consume"}],
+              ["AWS/DynamoDB", "ReadThrottleEvents", "TableName", "${Table}", {"label": "table reads"}],
+              ["AWS/DynamoDB", "WriteThrottleEvents", "TableName", "${Table}", {"label": "table writes"}]]}},
+          {"type": "log", "width": 24, "height": 6, "properties": {"title": "Latest errors and warnings",
+            "region": "${AWS::Region}", "view": "table",
+            "query": "SOURCE '${AuditLog}' | filter level in [\"ERROR\", \"WARN\"] | fields @timestamp, event, reason, cause, warnings.0, correlationId | sort @timestamp desc | limit 20"}}
+          ]}
+        - ReceiptWidgets: !If
+            - HasReceipts
+            - !Sub |
+              {"type": "text", "width": 24, "height": 1, "properties": {"markdown": "## Do texts arrive?"}},
+              {"type": "metric", "width": 10, "height": 6, "properties": {"title": "Texts and their receipts",
+                "region": "${AWS::Region}", "stat": "Sum", "period": 900, "metrics": [
+                  ["${Namespace}", "ProviderAccepted"],
+                  ["${Namespace}", "ReachedCarrier"],
+                  ["${Namespace}", "ReachedPhone"],
+                  ["${Namespace}", "DeliveryFailures"]]}},
+              {"type": "metric", "width": 10, "height": 6, "properties": {"title": "Spend by receipts, USD (Twilio gives no prices)",
+                "region": "${AWS::Region}", "stat": "Sum", "period": 3600, "metrics": [
+                  ["${Namespace}", "SpendUSD"]]}},
+              {"type": "alarm", "width": 4, "height": 6, "properties": {"title": "Alarm", "alarms": ["${TextsDropped.Arn}"]}},
+              {"type": "log", "width": 24, "height": 6, "properties": {"title": "By provider and country",
+                "region": "${AWS::Region}", "view": "table",
+                "query": "SOURCE '${AuditLog}' | filter ispresent(provider) | stats count(ProviderAccepted) as texts, count(ReachedCarrier) as atCarrier, count(ReachedPhone) as atPhone, count(DeliveryFailures) as failed, count(TimeToVerify) as verified, 100 * count(TimeToVerify) / count(ProviderAccepted) as verifiedPercent, sum(SpendUSD) as dollars by provider, country | sort texts desc"}},
+            - ""
 
   RequestQuery:
     Type: AWS::Logs::QueryDefinition
@@ -592,7 +637,7 @@ Resources:
       QueryString: |
         filter challengeRef = "PASTE_REF"
         | fields @timestamp, event, reason, phoneMask, guardReason, attempts.0.provider, attempts.0.result,
-            attempts.0.messageId, attempts.1.provider, attempts.1.result, attempts.1.messageId, correlationId
+            attempts.0.messageId, attempts.1.provider, attempts.1.result, attempts.1.messageId, deliveryFailure, correlationId
         | sort @timestamp asc
 
   ConversionQuery:
@@ -626,6 +671,17 @@ Resources:
         filter level in ["ERROR", "WARN"]
         | stats count(*) as requests, latest(cause) as lastCause, latest(warnings.0) as lastWarning by event, reason
         | sort requests desc
+
+  DroppedQuery:
+    Type: AWS::Logs::QueryDefinition
+    Condition: HasReceipts
+    Properties:
+      Name: !Sub ${Service}/dropped-texts
+      LogGroupNames: [!Ref AuditLog]
+      QueryString: |
+        filter ispresent(deliveryFailure)
+        | stats count(*) as texts, latest(challengeRef) as lastChallenge by provider, country, deliveryFailure
+        | sort texts desc
 
   ProviderQuery:
     Type: AWS::Logs::QueryDefinition

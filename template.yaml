@@ -81,6 +81,32 @@ Parameters:
     Default: ""
     AllowedPattern: "(arn:[a-z-]+:secretsmanager:.+)?"
     ConstraintDescription: must be a secret's full ARN, and not its name or value
+  WebhookSecretArn:
+    Type: String
+    Description: A secret holding a whsec_ signing key, to use the webhook provider.
+    Default: ""
+    AllowedPattern: "(arn:[a-z-]+:secretsmanager:.+)?"
+    ConstraintDescription: must be a secret's full ARN, and not its name or value
+  AwsSms:
+    Type: String
+    Description: Whether the functions may text through End User Messaging, as the aws_sms provider.
+    Default: "false"
+    AllowedValues: ["true", "false"]
+  AwsNotify:
+    Type: String
+    Description: Whether they may text through its Notify feature, as the aws_notify provider.
+    Default: "false"
+    AllowedValues: ["true", "false"]
+  Receipts:
+    Type: String
+    Description: Whether the stack takes delivery receipts.
+    Default: "false"
+    AllowedValues: ["true", "false"]
+  SnsReceipts:
+    Type: String
+    Description: Whether those include SNS's delivery logs. Both log groups must exist first; see docs/delivery.md.
+    Default: "false"
+    AllowedValues: ["true", "false"]
   TurnstileSecretArn:
     Type: String
     Description: A secret holding a Cloudflare Turnstile secret key, to offer a captcha in place of a block.
@@ -125,6 +151,11 @@ Rules:
     Assertions:
       - Assert: !Not [!Equals [!Ref CertificateArn, ""]]
         AssertDescription: DomainName needs CertificateArn
+  SnsReceiptsHaveAFunction:
+    RuleCondition: !Equals [!Ref SnsReceipts, "true"]
+    Assertions:
+      - Assert: !Equals [!Ref Receipts, "true"]
+        AssertDescription: SnsReceipts needs Receipts
 
 Conditions:
   HasExtraSettings: !Not [!Equals [!Ref ExtraSettings, ""]]
@@ -132,6 +163,12 @@ Conditions:
   HasProxySecret: !Not [!Equals [!Ref ProxySecretArn, ""]]
   HasTwilioSecret: !Not [!Equals [!Ref TwilioSecretArn, ""]]
   HasTurnstileSecret: !Not [!Equals [!Ref TurnstileSecretArn, ""]]
+  HasWebhookSecret: !Not [!Equals [!Ref WebhookSecretArn, ""]]
+  HasAwsSms: !Equals [!Ref AwsSms, "true"]
+  HasAwsNotify: !Equals [!Ref AwsNotify, "true"]
+  HasReceipts: !Equals [!Ref Receipts, "true"]
+  HasMessagingReceipts: !And [!Condition HasReceipts, !Or [!Condition HasAwsSms, !Condition HasAwsNotify]]
+  HasSnsReceipts: !And [!Condition HasReceipts, !Equals [!Ref SnsReceipts, "true"]]
   HasAccessLogs: !Equals [!Ref AccessLogs, "true"]
   HasWebAcl: !Not [!Equals [!Ref WebAclArn, ""]]
   HasDomain: !Not [!Equals [!Ref DomainName, ""]]
@@ -166,10 +203,12 @@ Globals:
         OTP_PROXY_SECRET_ARN: !Ref ProxySecretArn
         OTP_PROXY_HEADER: !Ref ProxyHeader
         OTP_METRICS_NAMESPACE: !Sub PhoneOTP/${AWS::StackName}
+        OTP_RECEIPTS: !Ref Receipts
         # Empty is unset. sam local can override only the variables that a template declares.
         OTP_CODE_KEY: ""
         AWS_ENDPOINT_URL_DYNAMODB: ""
         AWS_ENDPOINT_URL_SNS: ""
+        AWS_ENDPOINT_URL_PINPOINT_SMS_VOICE_V2: ""
 
 Resources:
   Table:
@@ -201,9 +240,13 @@ Resources:
 
   Api:
     Type: AWS::Serverless::Api
+    # W1028 is about the conditions that SAM itself puts twice around an optional route.
+    Metadata: { cfn-lint: { config: { ignore_checks: [W1028] } } }
     Properties:
       Name: !Ref AWS::StackName
       StageName: live
+      # Otherwise a route that a parameter turns on or off would not reach the stage.
+      AlwaysDeploy: true
       # Without a version, SAM adds a stray stage named Stage, with no throttling.
       OpenApiVersion: 3.0.1
       EndpointConfiguration: { Type: REGIONAL }
@@ -278,6 +321,52 @@ Resources:
               {"success":false,"error":{"code":"service.unavailable","i18nKey":"service.unavailable",
               "message":"The service is unavailable. Try again shortly.","correlationId":"$context.requestId"}}
 
+  # What every function that texts needs of the providers.
+  TextingPolicy:
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          # Phones have no ARN, so this allows everything that is not a topic.
+          - Effect: Allow
+            Action: sns:Publish
+            NotResource: !Sub arn:${AWS::Partition}:sns:*:*:*
+          # SNS delivers through End User Messaging, with the caller's permissions.
+          - Effect: Allow
+            Action: sms-voice:SendTextMessage
+            Resource: "*"
+            Condition:
+              StringEquals: { aws:CalledViaLast: sns.amazonaws.com }
+          # A text that leaves the choice of sender to AWS names no resource.
+          - !If
+            - HasAwsSms
+            - { Effect: Allow, Action: "sms-voice:SendTextMessage", Resource: "*" }
+            - !Ref AWS::NoValue
+          - !If
+            - HasAwsNotify
+            - Effect: Allow
+              Action: sms-voice:SendNotifyTextMessage
+              Resource: !Sub arn:${AWS::Partition}:sms-voice:${AWS::Region}:${AWS::AccountId}:*
+            - !Ref AWS::NoValue
+          - !If
+            - HasTwilioSecret
+            - { Effect: Allow, Action: "secretsmanager:GetSecretValue", Resource: !Ref TwilioSecretArn }
+            - !Ref AWS::NoValue
+          - !If
+            - HasWebhookSecret
+            - { Effect: Allow, Action: "secretsmanager:GetSecretValue", Resource: !Ref WebhookSecretArn }
+            - !Ref AWS::NoValue
+          - !If
+            - HasReceipts
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: ["text#*"]
+            - !Ref AWS::NoValue
+
   # Each role names the item keys that its function reads and writes. None may write "settings" or
   # "operator#...", and a test holds the roles against the calls that the functions really make.
   SendFunction:
@@ -287,6 +376,8 @@ Resources:
       Environment:
         Variables:
           OTP_TWILIO_SECRET_ARN: !Ref TwilioSecretArn
+          OTP_WEBHOOK_SECRET_ARN: !Ref WebhookSecretArn
+          OTP_CONFIGURATION_SET: !If [HasMessagingReceipts, !Ref ConfigurationSet, ""]
           OTP_TURNSTILE_SECRET_ARN: !Ref TurnstileSecretArn
           OTP_JWT_ISSUER: !Ref JwtIssuer
           OTP_JWT_AUDIENCE: !Ref JwtAudience
@@ -294,6 +385,7 @@ Resources:
           OTP_JWT_SECRET_ARN: !Ref JwtSecretArn
           OTP_JWT_SECRET: ""
       Policies:
+        - !Ref TextingPolicy
         - Statement:
             - Effect: Allow
               Action: dynamodb:GetItem
@@ -313,19 +405,8 @@ Resources:
               Resource:
                 - !Ref CodeKey
                 - !If [HasProxySecret, !Ref ProxySecretArn, !Ref AWS::NoValue]
-                - !If [HasTwilioSecret, !Ref TwilioSecretArn, !Ref AWS::NoValue]
                 - !If [HasTurnstileSecret, !Ref TurnstileSecretArn, !Ref AWS::NoValue]
                 - !If [HasJwtSecret, !Ref JwtSecretArn, !Ref AWS::NoValue]
-            # Phones have no ARN, so this allows everything that is not a topic.
-            - Effect: Allow
-              Action: sns:Publish
-              NotResource: !Sub arn:${AWS::Partition}:sns:*:*:*
-            # SNS delivers through End User Messaging, with the caller's permissions.
-            - Effect: Allow
-              Action: sms-voice:SendTextMessage
-              Resource: "*"
-              Condition:
-                StringEquals: { aws:CalledViaLast: sns.amazonaws.com }
       Events:
         Call: { Type: Api, Properties: { RestApiId: !Ref Api, Method: POST, Path: "/api/v1/auth/send-otp" } }
         Preflight: { Type: Api, Properties: { RestApiId: !Ref Api, Method: OPTIONS, Path: "/api/v1/auth/send-otp" } }
@@ -337,8 +418,11 @@ Resources:
       Environment:
         Variables:
           OTP_TWILIO_SECRET_ARN: !Ref TwilioSecretArn
+          OTP_WEBHOOK_SECRET_ARN: !Ref WebhookSecretArn
+          OTP_CONFIGURATION_SET: !If [HasMessagingReceipts, !Ref ConfigurationSet, ""]
           OTP_TURNSTILE_SECRET_ARN: !Ref TurnstileSecretArn
       Policies:
+        - !Ref TextingPolicy
         - Statement:
             - Effect: Allow
               Action: dynamodb:GetItem
@@ -346,7 +430,8 @@ Resources:
               Condition:
                 ForAllValues:StringLike:
                   dynamodb:LeadingKeys:
-                    ["settings", "operator#*", "challenge#*", "client#resend#*", "client#verify#*", "client#earned#*", "phone#*", "guard#*"]
+                    ["settings", "operator#*", "challenge#*", "client#resend#*", "client#verify#*", "client#earned#*", "phone#*", "guard#*",
+                     !If [HasReceipts, "text#*", !Ref AWS::NoValue]]
             - Effect: Allow
               Action: dynamodb:UpdateItem
               Resource: !GetAtt Table.Arn
@@ -358,16 +443,7 @@ Resources:
               Resource:
                 - !Ref CodeKey
                 - !If [HasProxySecret, !Ref ProxySecretArn, !Ref AWS::NoValue]
-                - !If [HasTwilioSecret, !Ref TwilioSecretArn, !Ref AWS::NoValue]
                 - !If [HasTurnstileSecret, !Ref TurnstileSecretArn, !Ref AWS::NoValue]
-            - Effect: Allow
-              Action: sns:Publish
-              NotResource: !Sub arn:${AWS::Partition}:sns:*:*:*
-            - Effect: Allow
-              Action: sms-voice:SendTextMessage
-              Resource: "*"
-              Condition:
-                StringEquals: { aws:CalledViaLast: sns.amazonaws.com }
       Events:
         Call: { Type: Api, Properties: { RestApiId: !Ref Api, Method: POST, Path: "/api/v1/auth/resend-otp" } }
         Preflight: { Type: Api, Properties: { RestApiId: !Ref Api, Method: OPTIONS, Path: "/api/v1/auth/resend-otp" } }
@@ -412,7 +488,7 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: ["settings", "challenge#*", "client#challenge#*", "client#earned#*"]
+                  dynamodb:LeadingKeys: ["settings", "challenge#*", "client#challenge#*", "client#earned#*", !If [HasReceipts, "text#*", !Ref AWS::NoValue]]
             - Effect: Allow
               Action: dynamodb:UpdateItem
               Resource: !GetAtt Table.Arn
@@ -456,6 +532,109 @@ Resources:
             Method: POST
             Path: /api/v1/auth/consume-challenge
             Auth: { Authorizer: AWS_IAM, InvokeRole: NONE }
+
+  # Its role can neither read nor write a challenge, nor send a text.
+  ReceiptFunction:
+    Type: AWS::Serverless::Function
+    Condition: HasReceipts
+    Metadata: { BuildMethod: makefile }
+    Properties:
+      MemorySize: 256
+      # SNS's logs come in batches.
+      Timeout: 60
+      Environment:
+        Variables:
+          OTP_TWILIO_SECRET_ARN: !Ref TwilioSecretArn
+      Policies:
+        - Statement:
+            - Effect: Allow
+              Action: dynamodb:GetItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: ["settings", "text#*"]
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: ["text#*"]
+            - !If
+              - HasTwilioSecret
+              - { Effect: Allow, Action: "secretsmanager:GetSecretValue", Resource: !Ref TwilioSecretArn }
+              - !Ref AWS::NoValue
+      Events:
+        Call: { Type: Api, Properties: { RestApiId: !Ref Api, Method: POST, Path: "/api/v1/receipts/twilio" } }
+
+  # End User Messaging's events go from the configuration set, through the topic, to the function.
+  ConfigurationSet:
+    Type: AWS::SMSVOICE::ConfigurationSet
+    Condition: HasMessagingReceipts
+    DependsOn: ReceiptTopicPolicy
+    Properties:
+      EventDestinations:
+        - { EventDestinationName: receipts, Enabled: true, MatchingEventTypes: [TEXT_ALL], SnsDestination: { TopicArn: !Ref ReceiptTopic } }
+
+  ReceiptTopic:
+    Type: AWS::SNS::Topic
+    Condition: HasMessagingReceipts
+    Properties:
+      Subscription: [{ Protocol: lambda, Endpoint: !GetAtt ReceiptFunction.Arn }]
+
+  ReceiptTopicPolicy:
+    Type: AWS::SNS::TopicPolicy
+    Condition: HasMessagingReceipts
+    Properties:
+      Topics: [!Ref ReceiptTopic]
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Principal: { Service: sms-voice.amazonaws.com }
+            Action: sns:Publish
+            Resource: !Ref ReceiptTopic
+            Condition:
+              StringEquals:
+                aws:SourceAccount: !Ref AWS::AccountId
+              ArnLike:
+                aws:SourceArn: !Sub arn:${AWS::Partition}:sms-voice:${AWS::Region}:${AWS::AccountId}:configuration-set/*
+
+  ReceiptTopicPermission:
+    Type: AWS::Lambda::Permission
+    Condition: HasMessagingReceipts
+    Properties:
+      FunctionName: !Ref ReceiptFunction
+      Action: lambda:InvokeFunction
+      Principal: sns.amazonaws.com
+      SourceArn: !Ref ReceiptTopic
+
+  SnsLogsPermission:
+    Type: AWS::Lambda::Permission
+    Condition: HasSnsReceipts
+    Properties:
+      FunctionName: !Ref ReceiptFunction
+      Action: lambda:InvokeFunction
+      Principal: logs.amazonaws.com
+      SourceAccount: !Ref AWS::AccountId
+      SourceArn: !Sub arn:${AWS::Partition}:logs:${AWS::Region}:${AWS::AccountId}:log-group:sns/${AWS::Region}/${AWS::AccountId}/DirectPublishToPhoneNumber*
+
+  SnsSuccessSubscription:
+    Type: AWS::Logs::SubscriptionFilter
+    Condition: HasSnsReceipts
+    DependsOn: SnsLogsPermission
+    Properties:
+      LogGroupName: !Sub sns/${AWS::Region}/${AWS::AccountId}/DirectPublishToPhoneNumber
+      FilterPattern: ""
+      DestinationArn: !GetAtt ReceiptFunction.Arn
+
+  SnsFailureSubscription:
+    Type: AWS::Logs::SubscriptionFilter
+    Condition: HasSnsReceipts
+    DependsOn: SnsLogsPermission
+    Properties:
+      LogGroupName: !Sub sns/${AWS::Region}/${AWS::AccountId}/DirectPublishToPhoneNumber/Failure
+      FilterPattern: ""
+      DestinationArn: !GetAtt ReceiptFunction.Arn
 
   BackendPolicy:
     Type: AWS::IAM::ManagedPolicy
@@ -510,6 +689,7 @@ Resources:
         VerifyFunction: !Ref VerifyFunction
         ChallengeFunction: !Ref ChallengeFunction
         ConsumeFunction: !Ref ConsumeFunction
+        Receipts: !Ref Receipts
         AlarmEmail: !Ref AlarmEmail
         SmsMonthlySpendLimit: !Ref SmsMonthlySpendLimit
 
@@ -530,7 +710,7 @@ Outputs:
     Description: The hashing key
     Value: !Ref CodeKey
   LogGroupName:
-    Description: The audit log of all five functions
+    Description: The audit log of all the functions
     Value: !Ref AuditLog
   Settings:
     Description: The deployed settings, over which otpctl checks the stored ones
@@ -544,6 +724,10 @@ Outputs:
   DashboardName:
     Description: The CloudWatch dashboard
     Value: !GetAtt Monitoring.Outputs.DashboardName
+  TwilioCallbackUrl:
+    Condition: HasReceipts
+    Description: The value for external.sms.twilio_callback_url
+    Value: !Sub https://${Api}.execute-api.${AWS::Region}.${AWS::URLSuffix}/live/api/v1/receipts/twilio
   DomainTarget:
     Condition: HasDomain
     Description: Point DomainName here with a CNAME or an alias record

@@ -399,6 +399,7 @@ components:
           attemptsRemaining: { type: integer, minimum: 0 }
           phoneMask: { type: string, example: +90 ••• ••• 4512 }
           resendAvailableAt: { type: string, format: date-time, nullable: true, description: Null when no resend can succeed. }
+          receiptExpected: { type: boolean, enum: [true], description: Present while a receipt may yet set deliveryFailed. }
         phone: { $ref: "#/components/schemas/Phone" }
     Resent:
       type: object
@@ -423,6 +424,8 @@ components:
         <<: *issued
         purpose: { $ref: "#/components/schemas/Purpose" }
         status: { type: string, enum: [pending, verified, exhausted] }
+        deliveryFailed: { type: boolean, enum: [true], description: Present when a receipt says that the newest text did not arrive. }
+        optedOut: { type: boolean, enum: [true], description: Present when that is because the phone replied STOP. }
     Consumed:
       type: object
       required: [challengeId, phone, purpose, subject, verifiedAt, consumedAt]
@@ -457,6 +460,7 @@ components:
               properties:
                 retryAfterSeconds: { type: integer, minimum: 1 }
                 attemptsRemaining: { type: integer, minimum: 0 }
+                optedOut: { type: integer, enum: [1], description: "The phone replied STOP, and can reply START." }
             details:
               type: array
               description: One entry for each bad field.

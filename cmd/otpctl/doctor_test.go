@@ -14,6 +14,8 @@ const (
 	onlyUS       = `"sms.allowed_countries":["US"]`
 	secondRegion = `"external.sms.failover":["sns_secondary"],"external.sms.sns_secondary_region":"us-west-2"`
 	twilioOnly   = `"external.sms.active_provider":"twilio","external.sms.twilio_from":"Acme"`
+	awsSMS       = `"external.sms.active_provider":"aws_sms"`
+	notify       = `"external.sms.active_provider":"aws_notify","external.sms.notify_configuration_id":"notify-1"`
 	inSandbox    = "<IsInSandbox>true</IsInSandbox>"
 	noUSNumber   = "problem senders in eu-west-1 In US"
 	registered   = `{"SenderIds":[{"SenderId":"ACME","SenderIdArn":"arn:id","IsoCountryCode":"SG","Registered":true}]}`
@@ -22,6 +24,13 @@ const (
 type pairs = map[string]string
 
 var inSpain = pairs{"DescribeSenderIds": strings.Replace(registered, "SG", "ES", 1)}
+
+var notifyOn = pairs{"AwsNotify": "true"}
+
+func notifyWith(from, to string) pairs {
+	const sound = `{"NotifyConfigurations":[{"Status":"ACTIVE","Tier":"BASIC","DefaultTemplateId":"english","EnabledCountries":["US"]}]}`
+	return pairs{"DescribeNotifyConfigurations": strings.Replace(sound, from, to, 1)}
+}
 
 func numberWith(from, to string) pairs {
 	return pairs{"DescribePhoneNumbers": `{"PhoneNumbers":[` + strings.Replace(usNumber, from, to, 1) + `]}`}
@@ -93,6 +102,26 @@ var doctorCases = map[string]struct {
 	"issuer and audience":      {parameters: pairs{"JwtIssuer": "https://a.example", "JwtAudience": "app"}},
 	"issuer alone":             {parameters: pairs{"JwtIssuer": "https://a.example"}, want: "problem signed-in purposes|JwtAudience"},
 	"two kinds of token key":   {parameters: pairs{"JwtSecretArn": "arn", "JwtJwksUrl": "https://a.example"}, want: "problem signed-in purposes|one of them"},
+
+	"Spain has its own sender": {stored: `"sms.allowed_countries":["ES","US"],"sms.sender_id":"Beta","sms.by_country":{"ES":{"sms.sender_id":"ACME"}}`, answers: inSpain},
+	"or a wrong one": {
+		stored: `"sms.allowed_countries":["ES"],"sms.sender_id":"ACME","sms.by_country":{"ES":{"sms.sender_id":"Beta"}}`, answers: inSpain, want: "warning senders|In ES,",
+	},
+	"the US goes through Twilio":       {stored: `"sms.by_country":{"US":{` + twilioOnly + `}}`, answers: pairs{"DescribePhoneNumbers": "{}"}, want: "problem secrets|TwilioSecretArn"},
+	"a country that is not allowed":    {stored: `"sms.by_country":{"FR":{` + twilioOnly + `}}`},
+	"aws_sms needs no resource policy": {stored: awsSMS, parameters: pairs{"AwsSms": "true"}, answers: pairs{"GetResourcePolicy": notFound}},
+	"aws_sms with no grant or number": {
+		stored: awsSMS, parameters: pairs{"AwsSms": "false"}, answers: pairs{"DescribePhoneNumbers": "{}"}, want: "problem providers|AwsSms=true\n" + noUSNumber,
+	},
+	"webhook with no secret":     {stored: `"external.sms.failover":["webhook"],"external.sms.webhook_url":"https://a.example"`, want: "problem providers|WebhookSecretArn"},
+	"Notify":                     {stored: notify, parameters: notifyOn, answers: notifyWith("BASIC", "ADVANCED")},
+	"Notify's basic tier":        {stored: notify, parameters: notifyOn, answers: notifyWith("", ""), want: "warning Notify|200 a day"},
+	"Notify is pending":          {stored: notify, parameters: notifyOn, answers: notifyWith("ACTIVE", "PENDING"), want: "problem Notify|PENDING"},
+	"Notify lacks a country":     {stored: notify, parameters: notifyOn, answers: notifyWith(`"US"`, `"GB"`), want: "problem Notify|does not text US"},
+	"Notify has no template":     {stored: notify, parameters: notifyOn, answers: notifyWith("english", ""), want: "problem Notify|notify_template_id"},
+	"no such Notify":             {stored: notify, answers: pairs{"DescribeNotifyConfigurations": notFound}, want: "problem providers|AwsNotify\nproblem Notify|no configuration"},
+	"receipts that never come":   {stored: strings.Replace(twilioOnly, `active_provider":"twilio"`, `failover":["twilio"]`, 1), parameters: pairs{"Receipts": "true", "TwilioSecretArn": "arn"}, want: "warning receipts|twilio_callback_url\nwarning receipts|SnsReceipts"},
+	"callbacks with no function": {stored: `"external.sms.twilio_callback_url":"https://a.example"`, want: "warning receipts|Receipts=true"},
 
 	"paused":              {stored: `"sms.paused":true`, want: "problem sending|sms.paused false"},
 	"no budget":           {stored: `"sms.daily_budget":0`, want: "problem sending|sms.daily_budget"},

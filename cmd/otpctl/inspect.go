@@ -96,7 +96,7 @@ func (d records) optedOut(ctx context.Context, e164 string) map[string]string {
 		return nil
 	}
 	answers := map[string]string{}
-	for _, r := range doctor.SNSRegions(d.aws, d.Settings.Delivery) {
+	for _, r := range doctor.Regions(d.aws, d.Settings) {
 		out, err := sns.NewFromConfig(r.AWS).CheckIfPhoneNumberIsOptedOut(ctx, &sns.CheckIfPhoneNumberIsOptedOutInput{PhoneNumber: &e164})
 		switch {
 		case err != nil:

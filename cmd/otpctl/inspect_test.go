@@ -5,6 +5,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/phone-otp/phone-otp/internal/local"
 	"github.com/phone-otp/phone-otp/internal/otp"
 )
 
@@ -103,4 +104,13 @@ func TestInspectNamesWhatIsWrongWithItsArgument(t *testing.T) {
 	} {
 		s.run("inspect", what).fails(t, cause)
 	}
+}
+
+func TestInspectShowsEachTextsFate(t *testing.T) {
+	s := startLocal(t)
+	must(t, s.Cloud.Inbox.SetFate(local.Drop))
+	id := s.send(200, gbPhone)
+	must(t, s.Cloud.Inbox.SetFate(local.Deliver))
+	s.call(200, "/api/v1/auth/resend-otp", `{"challengeId":"`+id+`"}`)
+	s.run("inspect", id).ok(t, "it did not arrive: unreachable", "it reached the phone")
 }

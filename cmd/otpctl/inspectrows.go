@@ -13,7 +13,7 @@ import (
 )
 
 var meanings = map[delivery.Result]string{
-	delivery.Accepted:      "(the provider took it; only its own logs say whether it arrived)",
+	delivery.Accepted:      "(the provider took it; no receipt says whether it arrived)",
 	delivery.Unknown:       "(no clear answer; it may have gone)",
 	delivery.Refused:       "(it did not go; the log has the cause)",
 	delivery.Undeliverable: "(the provider says that the number is invalid or has opted out)",
@@ -70,7 +70,7 @@ func challengeRows(c support.Challenge) [][]string {
 	}, func(row []string) bool { return row[1] == "" })
 	for _, t := range c.Texts {
 		answer := strings.TrimSpace(t.Provider + " " + t.Result + " " + t.MessageID)
-		rows = append(rows, []string{"Text", answer + " " + meanings[delivery.Result(t.Result)]})
+		rows = append(rows, []string{"Text", answer + " " + meaning(t)})
 	}
 	if c.TestNumber {
 		rows = append(rows, []string{"Text", "none, as this is a test number"})
@@ -78,6 +78,22 @@ func challengeRows(c support.Challenge) [][]string {
 		rows = append(rows, []string{"Text", "no provider's answer was recorded; see the log"})
 	}
 	return rows
+}
+
+func meaning(t support.Delivery) string {
+	price := ""
+	if t.PriceUSD > 0 {
+		price = fmt.Sprintf("; $%g", t.PriceUSD)
+	}
+	switch t.Fate {
+	case "failed":
+		return "(it did not arrive: " + t.Failure + price + ")"
+	case "reached_phone":
+		return "(it reached the phone" + price + ")"
+	case "reached_carrier":
+		return "(it reached the carrier, which has not said that the phone has it" + price + ")"
+	}
+	return meanings[delivery.Result(t.Result)]
 }
 
 func moment(t time.Time) string {

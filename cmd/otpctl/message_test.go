@@ -34,3 +34,10 @@ func TestPreviewSaysWhenItHasNoSuchLanguage(t *testing.T) {
 	contains(t, otpctl(t, nil, "message", "preview", "--language", "xx").ok(t, "language en").log, `no text in "xx"`)
 	lacks(t, otpctl(t, nil, "message", "preview", "--language", "en-GB").ok(t).log, "Warning")
 }
+
+func TestPreviewGoesByCountry(t *testing.T) {
+	s := startLocal(t, `"sms.by_country":{"IN":{"sms.templates":{"*":"OTP {code}"},"external.sms.failover":["aws_sms"]}}`)
+	s.run("message", "preview", "--country", "in").ok(t, "OTP 012345", "to IN through sns, then aws_sms")
+	lacks(t, s.run("message", "preview", "--country", "FR").ok(t, "language fr").out, "OTP")
+	s.run("message", "preview", "--country", "UK").fails(t, "--country", "GB")
+}

@@ -34,8 +34,9 @@ Open that for the demo. Texts are printed here, and none leaves this machine.
   curl URL/api/v1/auth/verify-otp -d '{"challengeId":"ID","code":"CODE"}'
   curl URL/dev/consume -d '{"challengeId":"ID","purpose":"login-2fa","phone":"+15551234567"}'
 
-  curl 'URL/dev/token?sub=user-1'   # a bearer token, for the signed-in purposes
-  curl -X POST URL/dev/reset        # clear all state, limits included
+  curl 'URL/dev/token?sub=user-1'          # a bearer token, for the signed-in purposes
+  curl URL/dev/fate -d '{"fate":"drop"}'   # lose the next texts; or refuse, opt_out, delay, deliver
+  curl -X POST URL/dev/reset               # clear all state, limits included
 
 `
 

@@ -2,10 +2,10 @@
 package main
 
 import (
-	"github.com/phone-otp/phone-otp/internal/api"
 	"github.com/phone-otp/phone-otp/internal/app"
+	"github.com/phone-otp/phone-otp/internal/app/tracking"
 )
 
 func main() {
-	app.Run(func(a *app.App) (api.Handler, error) { return a.Gateway.Challenge(), nil })
+	app.Run(tracking.ChallengeRoute)
 }

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/phone-otp/phone-otp/internal/admission"
-	"github.com/phone-otp/phone-otp/internal/otp"
+	"github.com/phone-otp/phone-otp/internal/delivery"
 )
 
 // Challenge is GET /api/v1/auth/challenge/{id}.
@@ -19,9 +19,11 @@ func (g *Gateway) Challenge() Handler {
 			}
 			found, err := g.Service.Find(ctx, &r.Call, id)
 			return func() (any, error) {
-				view, err := otp.Describe(&r.Call, found)
+				view, err := g.Service.Describe(ctx, &r.Call, found)
 				data := issued(view)
 				data["purpose"], data["status"] = view.Purpose, view.Status
+				data.flag("deliveryFailed", view.DeliveryFailure != "")
+				data.flag("optedOut", view.DeliveryFailure == delivery.FailedOptedOut)
 				return data, err
 			}, err
 		},

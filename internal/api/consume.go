@@ -43,8 +43,6 @@ func consumed(id string, c *challenge.Challenge) object {
 	if c.Subject != "" {
 		data["subject"] = c.Subject
 	}
-	if c.Test {
-		data["testNumber"] = true
-	}
+	data.flag("testNumber", c.Test)
 	return data
 }

@@ -12,6 +12,7 @@ import (
 
 	"github.com/phone-otp/phone-otp/internal/audit"
 	"github.com/phone-otp/phone-otp/internal/challenge"
+	"github.com/phone-otp/phone-otp/internal/delivery"
 )
 
 type envelope struct {
@@ -34,7 +35,14 @@ type detail struct {
 }
 
 // object is a reply's data.
-type object = map[string]any
+type object map[string]any
+
+// flag adds a field that is either true or absent.
+func (o object) flag(name string, set bool) {
+	if set {
+		o[name] = true
+	}
+}
 
 // Timestamp is a time as replies give it.
 func Timestamp(t time.Time) string { return t.UTC().Format("2006-01-02T15:04:05.000Z") }
@@ -73,6 +81,10 @@ func describe(f Failure, err error, correlationID string) *problem {
 	}
 	if wrong, ok := errors.AsType[challenge.WrongCodeError](err); ok {
 		p.I18nVars = map[string]int{"attemptsRemaining": wrong.AttemptsRemaining}
+	}
+	if errors.Is(err, delivery.ErrOptedOut) {
+		p.Message = "This number has opted out of texts. Its owner can reply START to the sender, and then try again."
+		p.I18nVars = map[string]int{"optedOut": 1}
 	}
 	messages, _ := errors.AsType[validationError](err)
 	for _, message := range messages {

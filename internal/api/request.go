@@ -2,10 +2,8 @@ package api
 
 import (
 	"bytes"
-	"encoding/base64"
 	"encoding/json"
 	"errors"
-	"strings"
 	"unicode/utf8"
 
 	"github.com/aws/aws-lambda-go/events"
@@ -13,11 +11,7 @@ import (
 	"github.com/phone-otp/phone-otp/internal/otp"
 )
 
-const (
-	// MaxBody is the largest body in bytes.
-	MaxBody  = 8 << 10
-	maxDepth = 32
-)
+const maxDepth = 32
 
 type request struct {
 	otp.Call
@@ -27,34 +21,14 @@ type request struct {
 	undecodable bool
 }
 
-// header finds a header in any case. Of several it takes the last, as API Gateway does.
-func (r *request) header(name string) string {
-	for key, value := range r.event.Headers {
-		if strings.EqualFold(key, name) {
-			return strings.TrimSpace(value)
-		}
-	}
-	for key, values := range r.event.MultiValueHeaders {
-		if strings.EqualFold(key, name) && len(values) > 0 {
-			return strings.TrimSpace(values[len(values)-1])
-		}
-	}
-	return ""
-}
+func (r *request) header(name string) string { return Header(r.event, name) }
 
-func (r *request) loadBody() error {
-	if len(r.event.Body) > base64.StdEncoding.EncodedLen(MaxBody) {
-		return errTooLarge
+func (r *request) loadBody() (err error) {
+	r.body, err = eventBody(r.event)
+	if r.undecodable = errors.Is(err, errNotBase64); r.undecodable {
+		return nil
 	}
-	r.body = []byte(r.event.Body)
-	if r.event.IsBase64Encoded {
-		decoded, err := base64.StdEncoding.DecodeString(r.event.Body)
-		r.body, r.undecodable = decoded, err != nil
-	}
-	if len(r.body) > MaxBody {
-		return errTooLarge
-	}
-	return nil
+	return err
 }
 
 // form parses the body as a JSON object. Its errors never quote the body.
@@ -63,7 +37,7 @@ func (r *request) form() (*form, error) {
 	f := new(form)
 	switch {
 	case r.undecodable:
-		return nil, validationError{"body is not valid base64"}
+		return nil, validationError{errNotBase64.Error()}
 	case len(bytes.TrimSpace(body)) == 0:
 		return nil, validationError{"body is empty; send a JSON object"}
 	case !utf8.Valid(body) || bytes.IndexByte(body, 0) >= 0:

@@ -116,6 +116,7 @@ func issued(v otp.View) object {
 		"challengeId": v.ID, "expiresAt": Timestamp(v.ExpiresAt), "attemptsRemaining": v.AttemptsRemaining,
 		"phoneMask": v.Phone.Mask(), "resendAvailableAt": nil,
 	}
+	data.flag("receiptExpected", v.ReceiptExpected)
 	if at := v.ResendAvailableAt; at != nil {
 		data["resendAvailableAt"] = Timestamp(*at)
 	}

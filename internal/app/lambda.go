@@ -10,12 +10,11 @@ import (
 	"github.com/aws/aws-lambda-go/lambda"
 	"github.com/aws/aws-sdk-go-v2/config"
 
-	"github.com/phone-otp/phone-otp/internal/api"
 	"github.com/phone-otp/phone-otp/internal/version"
 )
 
 // Run serves one route as a Lambda function. A bad configuration stops it from starting.
-func Run(route func(*App) (api.Handler, error)) {
+func Run[Handler any](route func(*App) (Handler, error)) {
 	handler, err := start(route)
 	log := slog.New(slog.NewJSONHandler(os.Stderr, nil)).With("version", version.Number)
 	if err != nil {
@@ -26,16 +25,18 @@ func Run(route func(*App) (api.Handler, error)) {
 	lambda.Start(handler)
 }
 
-func start(route func(*App) (api.Handler, error)) (api.Handler, error) {
+func start[Handler any](route func(*App) (Handler, error)) (none Handler, err error) {
 	cfg, err := config.LoadDefaultConfig(context.Background())
 	if err != nil {
-		return nil, err
+		return none, err
 	}
-	// A redirect would repeat a POST, and with it a text.
-	client := &http.Client{CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }}
+	client := &http.Client{CheckRedirect: NoRedirects}
 	a, err := New(Env{Getenv: os.Getenv, AWS: cfg, HTTP: client, Now: time.Now, Log: os.Stdout})
 	if err != nil {
-		return nil, err
+		return none, err
 	}
 	return route(a)
 }
+
+// NoRedirects is the CheckRedirect for Env.HTTP. A redirect would repeat a POST, and with it a text.
+func NoRedirects(*http.Request, []*http.Request) error { return http.ErrUseLastResponse }

@@ -52,6 +52,10 @@ type Entry struct {
 	Segments     int
 	Attempts     []delivery.Attempt
 	TimeToVerify time.Duration
+	// Provider took the text that this request sent, verified or had a receipt for.
+	Provider string
+	// Receipt is what this request is the first to count of a text's fate.
+	Receipt delivery.Receipt
 
 	mu       sync.Mutex
 	warnings []string

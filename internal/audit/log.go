@@ -59,6 +59,8 @@ func (e *Entry) details() []slog.Attr {
 		slog.String("country", e.Country),
 		slog.String("phoneMask", e.PhoneMask),
 		slog.String("language", e.Language),
+		slog.String("provider", e.Provider),
+		slog.String("deliveryFailure", e.Receipt.Failure),
 		slog.String("guard", e.Guard),
 		slog.String("guardReason", e.GuardReason),
 		slog.String("captcha", e.Captcha),

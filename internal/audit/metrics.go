@@ -41,6 +41,12 @@ func (e *Entry) metrics() []metric {
 	count("GuardDecisions", "guard", e.Guard != "")
 	count("ServerErrors", "", e.Status >= http.StatusInternalServerError)
 	count("Warnings", "", len(e.warnings) > 0)
+	count("ReachedCarrier", "", e.Receipt.ReachedCarrier)
+	count("ReachedPhone", "", e.Receipt.ReachedPhone)
+	count("DeliveryFailures", "", e.Receipt.Failure != "")
+	if e.Receipt.MicroUSD > 0 {
+		all = append(all, metric{"SpendUSD", "None", "", float64(e.Receipt.MicroUSD) / 1e6})
+	}
 	if judged && e.Status == http.StatusOK {
 		all = append(all, metric{"TimeToVerify", "Seconds", "", e.TimeToVerify.Round(time.Millisecond).Seconds()})
 	}

@@ -1,5 +1,11 @@
 package challenge
 
+import (
+	"slices"
+
+	"github.com/phone-otp/phone-otp/internal/delivery"
+)
+
 // keptDeliveries bounds the item's size. It is enough for a send and the default three resends.
 const keptDeliveries = 4
 
@@ -34,6 +40,23 @@ func (c *Challenge) Providers() []string {
 		names[i] = d.Provider
 	}
 	return names
+}
+
+// NewestText is the answer of the provider that took the newest code's text. It is false unless one is
+// known to have, which leaves out a resend under way or abandoned.
+func (c *Challenge) NewestText() (Delivery, bool) {
+	if c.offered() != nil || c.PreviousStands {
+		return Delivery{}, false
+	}
+	for _, d := range slices.Backward(c.Deliveries) {
+		switch delivery.Result(d.Result) {
+		case delivery.Accepted:
+			return d, true
+		case delivery.Unknown:
+			return Delivery{}, false
+		}
+	}
+	return Delivery{}, false
 }
 
 func (c *Challenge) addDeliveries(deliveries []Delivery) {

@@ -5,7 +5,11 @@ import (
 	"errors"
 	"net"
 	"net/http/httptrace"
+	"strconv"
 	"sync/atomic"
+
+	"github.com/aws/smithy-go"
+	smithyhttp "github.com/aws/smithy-go/transport/http"
 )
 
 // Connection records how far one HTTP call got.
@@ -32,4 +36,21 @@ func (c *Connection) NoReply(err error) Answer {
 	default:
 		return Answer{Result: Unknown, Cause: "connection_lost"}
 	}
+}
+
+// AWSFailure classifies an error from an AWS client. Only a 4xx, or no connection, rules out that the
+// text went.
+func (c *Connection) AWSFailure(err error) Answer {
+	reply, ok := errors.AsType[*smithyhttp.ResponseError](err)
+	if !ok || reply.HTTPStatusCode() == 0 {
+		return c.NoReply(err)
+	}
+	answer := Answer{Result: Unknown, Cause: "http_" + strconv.Itoa(reply.HTTPStatusCode())}
+	if reply.HTTPStatusCode()/100 == 4 {
+		answer.Result = Refused
+		if api, ok := errors.AsType[smithy.APIError](err); ok {
+			answer.Cause = api.ErrorCode()
+		}
+	}
+	return answer
 }

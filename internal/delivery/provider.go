@@ -5,6 +5,7 @@ package delivery
 
 import (
 	"context"
+	"slices"
 	"time"
 )
 
@@ -13,6 +14,9 @@ const (
 	SNS          = "sns"
 	SNSSecondary = "sns_secondary"
 	Twilio       = "twilio"
+	AWSSMS       = "aws_sms"
+	AWSNotify    = "aws_notify"
+	Webhook      = "webhook"
 )
 
 // Config is the operator's choice of providers and sender identities.
@@ -30,7 +34,28 @@ type Config struct {
 
 	// TwilioFrom is a number, a sender id or a Messaging Service SID.
 	TwilioFrom string
+	// TwilioCallbackURL is where Twilio is to post its receipts.
+	TwilioCallbackURL string
+
+	NotifyConfigurationID string
+	NotifyTemplateID      string
+
+	WebhookURL string
 }
+
+// Providers lists the active provider and then the failovers, each once.
+func (c Config) Providers() []string {
+	names := []string{c.Active}
+	for _, name := range c.Failover {
+		if !slices.Contains(names, name) {
+			names = append(names, name)
+		}
+	}
+	return names
+}
+
+// Uses reports whether a provider is among Providers.
+func (c Config) Uses(provider string) bool { return slices.Contains(c.Providers(), provider) }
 
 // Message is one text.
 type Message struct {
@@ -39,6 +64,9 @@ type Message struct {
 	// Mobile means that the numbering plans list To as a mobile.
 	Mobile bool
 	Text   string
+	// Code and Language are what Text was written from, for a provider that writes its own.
+	Code     string
+	Language string
 	// Lifetime is how long the text is worth delivering.
 	Lifetime time.Duration
 }
@@ -64,6 +92,16 @@ type Answer struct {
 	// Cause is a status or an error code. It is never the provider's own message, which can quote
 	// the number or the text.
 	Cause string
+	// OptedOut marks an Undeliverable number whose owner has replied STOP, and can cure that.
+	OptedOut bool
+}
+
+// AcceptedAs is the Answer for a success. One with no message id is not what any provider documents.
+func AcceptedAs(messageID string) Answer {
+	if messageID == "" {
+		return Answer{Result: Unknown, Cause: "no_message_id"}
+	}
+	return Answer{Result: Accepted, MessageID: messageID}
 }
 
 // Provider sends a text with one try.

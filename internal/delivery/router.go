@@ -3,6 +3,7 @@ package delivery
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 	"time"
 
@@ -12,7 +13,9 @@ import (
 // Why a text did not go.
 var (
 	ErrUndeliverable = errors.New("the provider says that the number cannot be texted")
-	ErrNotSent       = errors.New("every provider refused")
+	// ErrOptedOut is an ErrUndeliverable.
+	ErrOptedOut = fmt.Errorf("%w: it has opted out", ErrUndeliverable)
+	ErrNotSent  = errors.New("every provider refused")
 )
 
 // Payer pays for the further texts that a failover can cause.
@@ -36,12 +39,23 @@ type Outcome struct {
 	Attempts []Attempt
 }
 
+// Last is the attempt that ended the outcome, or the zero Attempt if no provider was asked.
+func (o Outcome) Last() Attempt {
+	if len(o.Attempts) == 0 {
+		return Attempt{}
+	}
+	return o.Attempts[len(o.Attempts)-1]
+}
+
 // Err is nil if the text went or may have gone.
 func (o Outcome) Err() error {
 	switch o.Result {
 	case Accepted, Unknown:
 		return nil
 	case Undeliverable:
+		if o.Last().OptedOut {
+			return ErrOptedOut
+		}
 		return ErrUndeliverable
 	default:
 		return ErrNotSent
@@ -100,12 +114,7 @@ func (r Router) ask(ctx context.Context, name string, cfg Config, m Message, sha
 
 // order puts untried providers first, as configured, then the least recently tried.
 func order(cfg Config, tried []string) []string {
-	names := []string{cfg.Active}
-	for _, name := range cfg.Failover {
-		if !slices.Contains(names, name) {
-			names = append(names, name)
-		}
-	}
+	names := cfg.Providers()
 	for _, name := range tried {
 		if i := slices.Index(names, name); i >= 0 {
 			names = append(slices.Delete(names, i, i+1), name)

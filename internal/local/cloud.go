@@ -1,9 +1,11 @@
 // Package local runs the service on one machine: the real handlers and adapters, on an embedded
-// DynamoDB emulator and an inbox that stands in for SNS. No function links any of it.
+// DynamoDB emulator and an inbox that stands in for the providers. No function links any of it.
 package local
 
 import (
 	"context"
+	"errors"
+	"net"
 	"net/http"
 	"net/http/httptest"
 	"strings"
@@ -13,10 +15,11 @@ import (
 	"github.com/aws/aws-sdk-go-v2/credentials"
 	minidyn "github.com/truora/minidyn/server"
 
+	"github.com/phone-otp/phone-otp/internal/app"
 	"github.com/phone-otp/phone-otp/internal/store/dynamo"
 )
 
-// What a local run uses in place of a deployment's names and secrets. events/env.json repeats them.
+// What a local run uses in place of a deployment's names and secrets. events/env.json repeats some.
 //
 //nolint:gosec // They are public, and open nothing but the local server.
 const (
@@ -26,9 +29,11 @@ const (
 	SecretKey = "local"
 	CodeKey   = "local-code-key-not-a-secret"
 	JWTSecret = "local-jwt-secret-not-a-secret-0123456789"
+	// WebhookSecret's key is "local-webhook-key-not-a-secret".
+	WebhookSecret = "whsec_bG9jYWwtd2ViaG9vay1rZXktbm90LWEtc2VjcmV0"
 )
 
-// Cloud answers DynamoDB's and SNS's calls at one endpoint.
+// Cloud answers the calls to DynamoDB, SNS and End User Messaging at one endpoint.
 type Cloud struct {
 	Inbox *Inbox
 	db    *minidyn.Server
@@ -89,4 +94,16 @@ func Serve(h http.Handler, r *http.Request) *http.Response {
 	recorder := httptest.NewRecorder()
 	h.ServeHTTP(recorder, r)
 	return recorder.Result()
+}
+
+// loopbackClient lets a local run call a webhook on this machine, and nothing else.
+func loopbackClient() *http.Client {
+	dial := func(ctx context.Context, network, address string) (net.Conn, error) {
+		host, _, _ := net.SplitHostPort(address)
+		if host != "localhost" && !net.ParseIP(host).IsLoopback() {
+			return nil, errors.New("the local server calls only loopback addresses")
+		}
+		return new(net.Dialer).DialContext(ctx, network, address)
+	}
+	return &http.Client{Transport: &http.Transport{DialContext: dial}, CheckRedirect: app.NoRedirects}
 }

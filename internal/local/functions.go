@@ -10,6 +10,7 @@ import (
 	"github.com/phone-otp/phone-otp/internal/app"
 	"github.com/phone-otp/phone-otp/internal/app/send"
 	"github.com/phone-otp/phone-otp/internal/app/sender"
+	"github.com/phone-otp/phone-otp/internal/app/tracking"
 	"github.com/phone-otp/phone-otp/internal/phone/plan"
 )
 
@@ -25,20 +26,18 @@ var Routes = map[string]Route{
 	"consume":   {"POST", "/api/v1/auth/consume-challenge"},
 }
 
-// Functions builds all five handlers on one instance, as the functions' own mains do.
+// Functions builds the handlers of Routes on one instance, as the functions' own mains do.
 func Functions(a *app.App) (map[string]api.Handler, error) {
-	sendRoute, err := send.Route(a)
-	if err != nil {
-		return nil, err
+	functions := map[string]api.Handler{"verify": a.Gateway.Verify(), "consume": a.Gateway.Consume(plan.Reader{})}
+	for name, build := range map[string]func(*app.App) (api.Handler, error){
+		"send": send.Route, "resend": sender.ResendRoute, "challenge": tracking.ChallengeRoute,
+	} {
+		var err error
+		if functions[name], err = build(a); err != nil {
+			return nil, err
+		}
 	}
-	resendRoute, err := sender.ResendRoute(a)
-	if err != nil {
-		return nil, err
-	}
-	return map[string]api.Handler{
-		"send": sendRoute, "resend": resendRoute,
-		"verify": a.Gateway.Verify(), "challenge": a.Gateway.Challenge(), "consume": a.Gateway.Consume(plan.Reader{}),
-	}, nil
+	return functions, nil
 }
 
 // Token signs in subject for an hour, with JWTSecret.

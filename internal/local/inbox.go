@@ -1,8 +1,9 @@
 package local
 
 import (
+	"cmp"
+	"encoding/json"
 	"fmt"
-	"net/http"
 	"regexp"
 	"slices"
 	"sync"
@@ -30,14 +31,36 @@ func (t Text) Code() string {
 	return ""
 }
 
-// Inbox speaks SNS's Publish, and keeps the texts.
+// Fate is what the inbox does with a text.
+type Fate string
+
+// The fates.
+const (
+	Deliver Fate = "deliver"
+	// Refuse is a provider that says no, and OptOut one that says that the phone replied STOP.
+	Refuse Fate = "refuse"
+	OptOut Fate = "opt_out"
+	// Drop takes the text, loses it, and reports the failure.
+	Drop Fate = "drop"
+	// Delay holds the text and its receipt back for DelayedBy.
+	Delay Fate = "delay"
+)
+
+// DelayedBy is long enough to ask for a resend meanwhile.
+const DelayedBy = 45 * time.Second
+
+// Inbox stands in for the providers and the phones, and keeps the texts.
 type Inbox struct {
 	// OnText, if set before the first text, sees each one arrive.
 	OnText func(Text)
+	// OnReceipt, if set before the first text, gets each receipt as the receipt function's event.
+	OnReceipt func(event json.RawMessage)
 
-	now   func() time.Time
-	mu    sync.Mutex
-	texts []Text
+	now     func() time.Time
+	mu      sync.Mutex
+	texts   []Text
+	fate    Fate
+	delayed []*time.Timer
 }
 
 // Texts lists what has arrived, newest first.
@@ -47,6 +70,24 @@ func (in *Inbox) Texts() []Text {
 	texts := append([]Text{}, in.texts...)
 	slices.Reverse(texts)
 	return texts
+}
+
+// Fate is that of each text from now on.
+func (in *Inbox) Fate() Fate {
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	return cmp.Or(in.fate, Deliver)
+}
+
+// SetFate changes it.
+func (in *Inbox) SetFate(fate Fate) error {
+	if all := []Fate{Deliver, Refuse, OptOut, Drop, Delay}; !slices.Contains(all, fate) {
+		return fmt.Errorf("fate must be one of %q", all)
+	}
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	in.fate = fate
+	return nil
 }
 
 // Receive adds a text.
@@ -60,21 +101,32 @@ func (in *Inbox) Receive(phone, message string) {
 	}
 }
 
+// carry takes an accepted text to its fate, and gives its message id. receipt writes the provider's report.
+func (in *Inbox) carry(fate Fate, phone, message string, receipt func(messageID string, arrived bool) json.RawMessage) string {
+	id := uuid.NewString()
+	finish := func() {
+		if fate != Drop {
+			in.Receive(phone, message)
+		}
+		if in.OnReceipt != nil {
+			in.OnReceipt(receipt(id, fate != Drop))
+		}
+	}
+	if fate != Delay {
+		finish()
+		return id
+	}
+	in.mu.Lock()
+	defer in.mu.Unlock()
+	in.delayed = append(in.delayed, time.AfterFunc(DelayedBy, finish))
+	return id
+}
+
 func (in *Inbox) clear() {
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	in.texts = nil
-}
-
-func (in *Inbox) ServeHTTP(w http.ResponseWriter, r *http.Request) {
-	w.Header().Set("Content-Type", "text/xml")
-	r.Body = http.MaxBytesReader(w, r.Body, 1<<20)
-	if r.FormValue("Action") != "Publish" || r.FormValue("PhoneNumber") == "" {
-		w.WriteHeader(http.StatusBadRequest)
-		fmt.Fprint(w, `<ErrorResponse><Error><Type>Sender</Type><Code>InvalidAction</Code>`+
-			`<Message>The local inbox takes only Publish to a phone.</Message></Error></ErrorResponse>`)
-		return
+	for _, timer := range in.delayed {
+		timer.Stop()
 	}
-	in.Receive(r.FormValue("PhoneNumber"), r.FormValue("Message"))
-	fmt.Fprintf(w, `<PublishResponse><PublishResult><MessageId>%s</MessageId></PublishResult></PublishResponse>`, uuid.New())
+	in.texts, in.fate, in.delayed = nil, Deliver, nil
 }

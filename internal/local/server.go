@@ -2,6 +2,7 @@ package local
 
 import (
 	"cmp"
+	"context"
 	"encoding/json"
 	"io"
 	"net/http"
@@ -10,6 +11,7 @@ import (
 
 	"github.com/phone-otp/phone-otp/internal/api"
 	"github.com/phone-otp/phone-otp/internal/app"
+	"github.com/phone-otp/phone-otp/internal/app/receipt"
 	"github.com/phone-otp/phone-otp/internal/local/web"
 	"github.com/phone-otp/phone-otp/internal/version"
 )
@@ -45,11 +47,11 @@ func NewServer(o Options) (*Server, error) {
 	}
 	// Nothing else of the process's environment gets in, so a local run cannot reach a real provider.
 	vars := map[string]string{
-		"OTP_TABLE": Table, "OTP_CODE_KEY": CodeKey, "OTP_JWT_SECRET": JWTSecret,
+		"OTP_TABLE": Table, "OTP_CODE_KEY": CodeKey, "OTP_JWT_SECRET": JWTSecret, "OTP_WEBHOOK_SECRET": WebhookSecret, "OTP_RECEIPTS": "true",
 		"OTP_SETTINGS": cmp.Or(o.Settings, "{}"), "OTP_CORS_ORIGINS": cmp.Or(o.Origins, "*"),
 	}
 	s := &Server{ServeMux: http.NewServeMux(), Cloud: cloud, region: cmp.Or(o.Region, Region)}
-	s.env = app.Env{Getenv: func(name string) string { return vars[name] }, AWS: cloud.Config(), Now: time.Now, Log: o.Log}
+	s.env = app.Env{Getenv: func(name string) string { return vars[name] }, AWS: cloud.Config(), HTTP: loopbackClient(), Now: time.Now, Log: o.Log}
 	if o.Intercept != nil {
 		s.env.AWS.HTTPClient = &http.Client{Transport: o.Intercept(inProcess{cloud})}
 	}
@@ -67,6 +69,8 @@ func NewServer(o Options) (*Server, error) {
 	s.Handle("POST /dev/consume", s.invoke("consume", func(*http.Request, []byte) error { return nil }))
 	s.Handle("POST /dev/aws/", cloud)
 	s.HandleFunc("GET /dev/inbox", func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, cloud.Inbox.Texts(), nil) })
+	s.HandleFunc("GET /dev/fate", s.fate)
+	s.HandleFunc("POST /dev/fate", s.fate)
 	s.HandleFunc("GET /dev/token", token)
 	s.HandleFunc("POST /dev/reset", s.reset)
 	s.HandleFunc("GET /dev/stack", func(w http.ResponseWriter, r *http.Request) {
@@ -75,7 +79,35 @@ func NewServer(o Options) (*Server, error) {
 			"CorsOrigins": vars["OTP_CORS_ORIGINS"], "Region": s.region, "Version": version.Number,
 		}, nil)
 	})
-	return s, s.start()
+	if err := s.start(); err != nil {
+		return nil, err
+	}
+	return s, s.takeReceipts()
+}
+
+// takeReceipts hands the inbox's receipts to the receipt function.
+func (s *Server) takeReceipts() error {
+	a, err := app.New(s.env)
+	if err != nil {
+		return err
+	}
+	handle, err := receipt.New(a)
+	// The function logs its own failures.
+	s.Cloud.Inbox.OnReceipt = func(event json.RawMessage) { _, _ = handle(context.Background(), event) }
+	return err
+}
+
+// fate shows what the inbox does with texts, after a POST has changed that.
+func (s *Server) fate(w http.ResponseWriter, r *http.Request) {
+	if r.Method == http.MethodPost {
+		var body struct{ Fate Fate }
+		_ = json.NewDecoder(io.LimitReader(r.Body, api.MaxBody)).Decode(&body) // A bad body names no fate.
+		if err := s.Cloud.Inbox.SetFate(body.Fate); err != nil {
+			http.Error(w, `the body must be {"fate":"..."}, and `+err.Error(), http.StatusBadRequest)
+			return
+		}
+	}
+	writeJSON(w, map[string]Fate{"fate": s.Cloud.Inbox.Fate()}, nil)
 }
 
 // start makes fresh function instances, with nothing cached.

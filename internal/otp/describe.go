@@ -1,6 +1,7 @@
 package otp
 
 import (
+	"context"
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/challenge"
@@ -19,24 +20,34 @@ type View struct {
 	Resends           int
 	// ResendAvailableAt is nil when no resend can succeed.
 	ResendAvailableAt *time.Time
+	// ReceiptExpected means that a later look may find DeliveryFailure set.
+	ReceiptExpected bool
+	// DeliveryFailure is why the newest text did not arrive, or "" if no receipt says so.
+	DeliveryFailure string
 }
 
 // Describe shows a challenge to the holder of its id.
-func Describe(call *Call, f Found) (View, error) {
+func (s *Service) Describe(ctx context.Context, call *Call, f Found) (View, error) {
 	if !f.record.Value.Visible(call.Settings.Rules, call.Now) || f.testNumberEnded(call) {
 		return View{}, challenge.ErrNotFound
 	}
-	return f.view(call.Settings.Rules), nil
+	s.lookForFailure(ctx, &f)
+	return s.view(call, &f), nil
 }
 
-func (f *Found) view(rules challenge.Rules) View {
+func (s *Service) view(call *Call, f *Found) View {
 	c := &f.record.Value
+	rules := f.failed.rules(c, call.Settings.Rules)
 	v := View{
 		ID: f.ID, Purpose: c.Purpose, Phone: c.Phone, Status: c.Status(rules),
 		ExpiresAt: c.Current().ExpiresAt, AttemptsRemaining: c.AttemptsRemaining(rules), Resends: c.Resends,
 	}
 	if at, ok := c.ResendAvailableAt(rules); ok {
 		v.ResendAvailableAt = &at
+	}
+	_, v.ReceiptExpected = s.awaitedText(c)
+	if f.failed.isNewest(c) {
+		v.DeliveryFailure = f.failed.cause
 	}
 	return v
 }

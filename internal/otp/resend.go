@@ -13,13 +13,14 @@ func (s *Sender) Resend(ctx context.Context, call *Call, f Found, captchaToken s
 	if f.testNumberEnded(call) {
 		return View{}, challenge.ErrNotResendable
 	}
+	s.lookForFailure(ctx, &f)
 	text := admissionRequest(&f.record.Value)
 	text.Resend, text.CaptchaToken = true, captchaToken
 	abort := func(deliveries []challenge.Delivery, permit *admission.Permit) {
 		s.abort(ctx, call, &f, permit, "undoing the resend", func(c *challenge.Challenge) bool { return c.AbortResend(id, deliveries) })
 	}
 	err := s.update(ctx, call, &f, func(c *challenge.Challenge) error {
-		if err := c.BeginResend(rules, id, call.Now); err != nil {
+		if err := c.BeginResend(f.failed.rules(c, rules), id, call.Now); err != nil {
 			return err
 		}
 		return admission.Screen(call.Settings, text)
@@ -49,12 +50,9 @@ func (s *Sender) Resend(ctx context.Context, call *Call, f Found, captchaToken s
 		return View{}, err
 	}
 
-	err = s.update(ctx, call, &f, func(c *challenge.Challenge) error {
-		c.FinishResend(rules, id, deliveries(outcome))
-		return nil
-	})
+	err = s.recordOutcome(ctx, call, &f, outcome, func(c *challenge.Challenge) { c.FinishResend(rules, id, deliveries(outcome)) })
 	if err != nil {
 		return View{}, err
 	}
-	return f.view(rules), nil
+	return s.view(call, &f), nil
 }

@@ -37,7 +37,7 @@ func (s *Sender) Send(ctx context.Context, call *Call, req SendRequest) (View, e
 		return View{}, err
 	}
 
-	f := Found{id, store.Absent[challenge.Challenge](ChallengeKey(id))}
+	f := Found{ID: id, record: store.Absent[challenge.Challenge](ChallengeKey(id))}
 	call.Audit.ChallengeRef = ChallengeRef(f.record.Key)
 	// Nobody else knows the id yet, so nobody else can have written the item, or can guess at its code.
 	if err := s.update(ctx, call, &f, func(item *challenge.Challenge) error { *item = c; return nil }); err != nil {
@@ -53,7 +53,7 @@ func (s *Sender) Send(ctx context.Context, call *Call, req SendRequest) (View, e
 	if err := outcome.Err(); err != nil {
 		return View{}, err
 	}
-	return f.view(call.Settings.Rules), nil
+	return s.view(call, &f), nil
 }
 
 // newChallenge has everything but a code.
@@ -85,8 +85,7 @@ func (s *Sender) admitFirstText(
 func (s *Sender) finishStart(ctx context.Context, call *Call, f *Found, outcome delivery.Outcome) {
 	ctx, cancel := context.WithTimeout(ctx, timeout.RecordDelivery)
 	defer cancel()
-	audit.Warn(ctx, "recording the provider's answer", s.update(ctx, call, f, func(c *challenge.Challenge) error {
+	audit.Warn(ctx, "recording the provider's answer", s.recordOutcome(ctx, call, f, outcome, func(c *challenge.Challenge) {
 		c.FinishStart(deliveries(outcome))
-		return nil
 	}))
 }

@@ -71,15 +71,28 @@ func (s *Sender) deliver(ctx context.Context, call *Call, c *challenge.Challenge
 	if c.Test {
 		return delivery.Outcome{Result: delivery.Accepted}
 	}
-	set := call.Settings
+	sending, lifetime := call.Settings.For(c.Phone.Country), call.Settings.Rules.TTL
 	message := delivery.Message{
-		To: c.Phone.E164, Country: c.Phone.Country, Mobile: c.Phone.IsMobile(), Lifetime: set.Rules.TTL,
-		Text: s.Compose(set.Style, c.Language, string(c.Purpose), digits, set.Rules.TTL),
+		To: c.Phone.E164, Country: c.Phone.Country, Mobile: c.Phone.IsMobile(), Lifetime: lifetime,
+		Text: s.Compose(sending.Style, c.Language, string(c.Purpose), digits, lifetime), Code: digits, Language: c.Language,
 	}
-	outcome := s.Providers.Send(ctx, set.Delivery, message, c.Providers(), permit)
+	outcome := s.Providers.Send(ctx, sending.Delivery, message, c.Providers(), permit)
 	call.Audit.Language, call.Audit.Attempts = c.Language, outcome.Attempts
 	call.Audit.Segments = style.Measure(message.Text).Segments
+	if outcome.Result == delivery.Accepted {
+		call.Audit.Provider = outcome.Last().Provider
+	}
 	return outcome
+}
+
+// recordOutcome stores the providers' answers by finish, and meanwhile makes the text known to receipts.
+func (s *Sender) recordOutcome(ctx context.Context, call *Call, f *Found, outcome delivery.Outcome, finish func(*challenge.Challenge)) error {
+	return parallel.Do(func() error {
+		return s.update(ctx, call, f, func(c *challenge.Challenge) error { finish(c); return nil })
+	}, func() error {
+		s.expectReceipt(ctx, call, outcome.Last())
+		return nil
+	})
 }
 
 // abort withdraws a code that was not texted. The permit, if there is one, is refunded only if that is

@@ -53,7 +53,7 @@ func (s *Sender) SendOnce(ctx context.Context, call *Call, req SendRequest, key 
 		return View{}, err
 	}
 	call.Audit.Repeat = !mine
-	return f.view(call.Settings.Rules), nil
+	return s.view(call, &f), nil
 }
 
 // derivedID is the challenge id for a key and all that the key is good for, so nothing of the key is

@@ -17,6 +17,8 @@ type Service struct {
 	Store store.Store
 	Keys  *keyring.Ring
 	Gate  *admission.Gate
+	// Receipts is nil unless the deployment takes delivery receipts.
+	Receipts Receipts
 	// Matches is keyring.Key.Matches. Tests wrap it, to count comparisons and to act during one.
 	Matches func(key keyring.Key, hash, challengeID, code string) bool
 }
@@ -28,6 +30,8 @@ type Call = admission.Call
 type Found struct {
 	ID     string
 	record store.Record[challenge.Challenge]
+	// failed is a text of the challenge that a receipt says did not arrive, if one was looked for.
+	failed failedText
 }
 
 // Find reads a challenge. It changes nothing, so it may run while the client's limit is checked.
@@ -41,7 +45,7 @@ func (s *Service) Find(ctx context.Context, call *Call, id string) (Found, error
 	if record.Value.Exists() {
 		notePhone(call, &record.Value)
 	}
-	return Found{id, record}, nil
+	return Found{ID: id, record: record}, nil
 }
 
 func notePhone(call *Call, c *challenge.Challenge) {

@@ -39,7 +39,8 @@ func (s *Service) Verify(ctx context.Context, call *Call, f Found, guess string)
 		if !s.Matches(code.key, code.Hash, f.ID, guess) || f.isRetiredTestCode(call, guess) {
 			continue
 		}
-		call.Audit.TimeToVerify = call.Now.Sub(code.SentAt)
+		text, _ := claimed.NewestText()
+		call.Audit.TimeToVerify, call.Audit.Provider = call.Now.Sub(code.SentAt), text.Provider
 		if err := s.update(ctx, call, &f, func(c *challenge.Challenge) error { return c.Confirm(rules, id, code.Code, call.Now) }); err != nil {
 			return err
 		}

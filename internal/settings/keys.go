@@ -27,10 +27,7 @@ func into[T any](field *T, read reader[T]) func([]byte) error {
 const maxBudget = 1_000_000_000
 
 func (s *Settings) keys() []key {
-	provider := oneOf(delivery.SNS, delivery.SNSSecondary, delivery.Twilio)
-	origination := matching(`\+?\d{5,14}`, "5 to 14 digits, with or without a plus")
-	indiaID := matching(`\w{1,50}`, "1 to 50 letters or digits")
-	return []key{
+	return append(s.Sending.keys(), []key{
 		{"auth.otp_ttl_minutes", `10`, into(&s.Rules.TTL, duration(time.Minute, 0.001, 60))},
 		{"auth.otp_max_attempts", `5`, into(&s.Rules.MaxAttempts, integer(1, 100))},
 		{"auth.otp_max_resends", `3`, into(&s.Rules.MaxResends, integer(0, 100))},
@@ -61,6 +58,24 @@ func (s *Settings) keys() []key {
 		{"sms.daily_budget", `1000`, into(&s.Budget.Daily, integer(0, maxBudget))},
 		{"sms.daily_budget_by_country", `{}`, into(&s.Budget.ByCountry, byRegion(integer(0, maxBudget)))},
 
+		{"sms.by_country", `{}`, into(&s.countryValues, byRegion(Parse))},
+		{"external.sms.twilio_callback_url", `""`, into(&s.Delivery.TwilioCallbackURL, optional(secureURL))},
+
+		{"guard.mode", `"enforce"`, into(&s.Guard.Mode, oneOf(guard.Enforce, guard.Monitor, guard.Off))},
+		{"guard.texts_per_verification", `10`, into(&s.Guard.TextsPerVerification, integer(2, 10))},
+		{"guard.captcha_always", `false`, into(&s.Captcha.Always, boolean)},
+		{"guard.captcha_hostnames", `[]`, into(&s.Captcha.Hostnames, list(matching(`[A-Za-z0-9.-]{1,253}`, "a bare host name")))},
+		{"guard.captcha_action", `"send-otp"`, into(&s.Captcha.Action, optional(matching(`[\w-]{1,32}`, "1 to 32 letters, digits, _ or -")))},
+	}...)
+}
+
+// keys lists the settings that sms.by_country can override.
+func (s *Sending) keys() []key {
+	provider := oneOf(delivery.SNS, delivery.SNSSecondary, delivery.AWSSMS, delivery.AWSNotify, delivery.Twilio, delivery.Webhook)
+	origination := matching(`\+?\d{5,14}`, "5 to 14 digits, with or without a plus")
+	indiaID := matching(`\w{1,50}`, "1 to 50 letters or digits")
+	awsID := matching(`[\w:/-]{1,256}`, "its id or ARN")
+	return []key{
 		{"sms.brand", `""`, into(&s.Style.Brand, checked(text, style.CheckBrand))},
 		{"sms.webotp_domain", `""`, into(&s.Style.WebOTPDomain, checked(text, style.CheckDomain))},
 		{"sms.android_app_hash", `""`, into(&s.Style.AndroidAppHash, checked(text, style.CheckAppHash))},
@@ -79,11 +94,8 @@ func (s *Settings) keys() []key {
 		},
 		{"external.sms.sns_secondary_origination_number", `""`, into(&s.Delivery.SecondaryOriginationNumber, optional(origination))},
 		{"external.sms.twilio_from", `""`, into(&s.Delivery.TwilioFrom, optional(twilioSender))},
-
-		{"guard.mode", `"enforce"`, into(&s.Guard.Mode, oneOf(guard.Enforce, guard.Monitor, guard.Off))},
-		{"guard.texts_per_verification", `10`, into(&s.Guard.TextsPerVerification, integer(2, 10))},
-		{"guard.captcha_always", `false`, into(&s.Captcha.Always, boolean)},
-		{"guard.captcha_hostnames", `[]`, into(&s.Captcha.Hostnames, list(matching(`[A-Za-z0-9.-]{1,253}`, "a bare host name")))},
-		{"guard.captcha_action", `"send-otp"`, into(&s.Captcha.Action, optional(matching(`[\w-]{1,32}`, "1 to 32 letters, digits, _ or -")))},
+		{"external.sms.notify_configuration_id", `""`, into(&s.Delivery.NotifyConfigurationID, optional(awsID))},
+		{"external.sms.notify_template_id", `""`, into(&s.Delivery.NotifyTemplateID, optional(awsID))},
+		{"external.sms.webhook_url", `""`, into(&s.Delivery.WebhookURL, optional(secureURL))},
 	}
 }

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+	"net/netip"
+	"net/url"
 	"regexp"
 	"slices"
 	"strconv"
@@ -97,6 +99,24 @@ func twilioSender(raw []byte) (string, error) {
 		return "", err
 	}
 	return matching(`\+\d{5,15}|MG[0-9a-fA-F]{32}|[A-Za-z0-9 _&-]{1,11}`, want)(raw)
+}
+
+func secureURL(raw []byte) (string, error) {
+	s, _ := text(raw)
+	if u, err := url.Parse(s); err != nil || !TamperProof(s) || u.User != nil {
+		return "", errors.New("must be a string holding an https URL, or an http one on loopback, with no user name or password")
+	}
+	return s, nil
+}
+
+// TamperProof reports whether nobody on the way can read or change a call to this URL.
+func TamperProof(address string) bool {
+	u, err := url.Parse(address)
+	if err != nil || u.Hostname() == "" {
+		return false
+	}
+	ip, _ := netip.ParseAddr(u.Hostname())
+	return u.Scheme == "https" || u.Scheme == "http" && (ip.IsLoopback() || u.Hostname() == "localhost")
 }
 
 func mobileRange(raw []byte) (phone.Range, error) {

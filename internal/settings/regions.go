@@ -25,13 +25,13 @@ func countries(raw []byte) ([]string, error) {
 	return names, err
 }
 
-func byRegion(read reader[int]) reader[map[string]int] {
-	return func(raw []byte) (map[string]int, error) {
+func byRegion[T any](read reader[T]) reader[map[string]T] {
+	return func(raw []byte) (map[string]T, error) {
 		written, err := object(read)(raw)
 		if err != nil {
 			return nil, err
 		}
-		values := map[string]int{}
+		values := map[string]T{}
 		for name, value := range written {
 			code, err := phone.CheckRegion(name)
 			if err != nil {

@@ -14,8 +14,6 @@ import (
 	"github.com/phone-otp/phone-otp/internal/admission/guard"
 	"github.com/phone-otp/phone-otp/internal/admission/limit"
 	"github.com/phone-otp/phone-otp/internal/challenge"
-	"github.com/phone-otp/phone-otp/internal/delivery"
-	"github.com/phone-otp/phone-otp/internal/delivery/message/style"
 	"github.com/phone-otp/phone-otp/internal/phone"
 )
 
@@ -38,8 +36,10 @@ type Settings struct {
 	Guard   guard.Rules
 	Captcha Captcha
 
-	Style    style.Options
-	Delivery delivery.Config
+	// Sending is for the countries that sms.by_country does not name. Use For to text someone.
+	Sending
+	countryValues map[string]Values
+	byCountry     map[string]*Sending
 }
 
 // Throttles holds each public route's limit per client.
@@ -74,22 +74,32 @@ func Resolve(layers ...Values) (*Settings, error) {
 	keys := s.keys()
 	var problems []error
 	for _, layer := range append([]Values{Defaults()}, layers...) {
-		for _, name := range slices.Sorted(maps.Keys(layer)) {
-			i := slices.IndexFunc(keys, func(k key) bool { return k.name == name })
-			if i < 0 {
-				problems = append(problems, fmt.Errorf("unknown setting %q", name))
-			} else if err := keys[i].set(layer[name]); err != nil {
-				problems = append(problems, fmt.Errorf("%s: %w", name, err))
-			}
-		}
+		problems = append(problems, apply(keys, layer, "unknown setting %q")...)
 	}
-	if len(problems) == 0 {
-		problems = s.conflicts()
+	err := errors.Join(problems...)
+	if err == nil {
+		err = errors.Join(s.conflicts()...)
 	}
-	if err := errors.Join(problems...); err != nil {
+	if err == nil {
+		err = errors.Join(s.resolveCountries()...)
+	}
+	if err != nil {
 		return nil, err
 	}
 	return s, nil
+}
+
+// apply sets each value by its key. unknown is the format of the error for a name that keys lacks.
+func apply(keys []key, values Values, unknown string) (problems []error) {
+	for _, name := range slices.Sorted(maps.Keys(values)) {
+		i := slices.IndexFunc(keys, func(k key) bool { return k.name == name })
+		if i < 0 {
+			problems = append(problems, fmt.Errorf(unknown, name))
+		} else if err := keys[i].set(values[name]); err != nil {
+			problems = append(problems, fmt.Errorf("%s: %w", name, err))
+		}
+	}
+	return problems
 }
 
 // Defaults holds every key.
@@ -103,14 +113,7 @@ func Defaults() Values {
 
 // conflicts finds the values that are each in range but cannot work together.
 func (s *Settings) conflicts() []error {
-	problems := []error{s.Style.Check()}
-	providers := append([]string{s.Delivery.Active}, s.Delivery.Failover...)
-	if slices.Contains(providers, delivery.SNSSecondary) && s.Delivery.SecondaryRegion == "" {
-		problems = append(problems, errors.New("external.sms.sns_secondary_region: must be set to use sns_secondary"))
-	}
-	if slices.Contains(providers, delivery.Twilio) && s.Delivery.TwilioFrom == "" {
-		problems = append(problems, errors.New("external.sms.twilio_from: must be set to use twilio"))
-	}
+	problems := s.Sending.conflicts()
 	if s.Captcha.Always && len(s.Captcha.Hostnames) == 0 {
 		problems = append(problems, errors.New("guard.captcha_hostnames: must be set to use guard.captcha_always"))
 	}

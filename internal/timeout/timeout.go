@@ -36,6 +36,8 @@ const (
 
 	// RecordDelivery bounds the write of a provider's answer, which the reply does not depend on.
 	RecordDelivery = time.Second
+	// Receipt bounds a request's read or write of a delivery receipt, without which it still succeeds.
+	Receipt = 500 * time.Millisecond
 	// RecordRightCode bounds telling admission of a right code, which the reply does not depend on.
 	RecordRightCode = 500 * time.Millisecond
 	// CacheReload bounds the reload of a cached value while there is a last good one to fall back on.

@@ -5,8 +5,6 @@ package send
 import (
 	"cmp"
 	"errors"
-	"net/netip"
-	"net/url"
 	"strings"
 
 	"github.com/phone-otp/phone-otp/internal/api"
@@ -15,6 +13,7 @@ import (
 	"github.com/phone-otp/phone-otp/internal/auth/bearer"
 	"github.com/phone-otp/phone-otp/internal/delivery/message"
 	"github.com/phone-otp/phone-otp/internal/phone/plan"
+	"github.com/phone-otp/phone-otp/internal/settings"
 )
 
 // Route builds the send route.
@@ -46,7 +45,7 @@ func tokens(a *app.App) (api.Tokens, error) {
 		return nil, errors.New("OTP_JWT_ISSUER and OTP_JWT_AUDIENCE must both be set, or tokens meant for other apps would pass")
 	}
 	jwks = cmp.Or(jwks, strings.TrimSuffix(v.Issuer, "/")+"/.well-known/jwks.json")
-	if !tamperProof(jwks) {
+	if !settings.TamperProof(jwks) {
 		return nil, errors.New("OTP_JWT_JWKS_URL, or else OTP_JWT_ISSUER, must be an https URL")
 	}
 	v.Keys = bearer.NewJWKS(a.HTTP.Transport, jwks, a.Now)
@@ -61,13 +60,4 @@ func audiences(list string) (all []string) {
 		}
 	}
 	return all
-}
-
-func tamperProof(address string) bool {
-	u, err := url.Parse(address)
-	if err != nil {
-		return false
-	}
-	ip, _ := netip.ParseAddr(u.Hostname())
-	return u.Scheme == "https" || u.Scheme == "http" && (ip.IsLoopback() || u.Hostname() == "localhost")
 }

@@ -5,10 +5,13 @@ import (
 	"github.com/phone-otp/phone-otp/internal/admission/captcha"
 	"github.com/phone-otp/phone-otp/internal/api"
 	"github.com/phone-otp/phone-otp/internal/app"
+	"github.com/phone-otp/phone-otp/internal/app/tracking"
 	"github.com/phone-otp/phone-otp/internal/delivery"
+	"github.com/phone-otp/phone-otp/internal/delivery/awssms"
 	"github.com/phone-otp/phone-otp/internal/delivery/message"
 	"github.com/phone-otp/phone-otp/internal/delivery/sns"
 	"github.com/phone-otp/phone-otp/internal/delivery/twilio"
+	"github.com/phone-otp/phone-otp/internal/delivery/webhook"
 	"github.com/phone-otp/phone-otp/internal/otp"
 )
 
@@ -27,13 +30,21 @@ func New(a *app.App) (*otp.Sender, error) {
 		return nil, err
 	}
 	primary := sns.New(a.AWS)
+	tracking.Enable(a)
 	sender := &otp.Sender{
 		Service:   a.Gateway.Service,
 		Providers: delivery.Router{delivery.SNS: primary, delivery.SNSSecondary: primary.Secondary()},
 		Compose:   message.Compose,
 	}
+	if a.RefuseRealAWSUnderSAM("AWS_ENDPOINT_URL_PINPOINT_SMS_VOICE_V2") == nil {
+		direct := awssms.New(a.AWS, a.Getenv("OTP_CONFIGURATION_SET"))
+		sender.Providers[delivery.AWSSMS], sender.Providers[delivery.AWSNotify] = direct, awssms.Notify(direct)
+	}
 	if credentials := a.Secret("OTP_TWILIO_SECRET"); credentials != nil {
 		sender.Providers[delivery.Twilio] = twilio.Provider{Client: a.HTTP, Credentials: credentials}
+	}
+	if key := a.Secret("OTP_WEBHOOK_SECRET"); key != nil {
+		sender.Providers[delivery.Webhook] = webhook.Provider{Client: a.HTTP, Secret: key, Now: a.Now}
 	}
 	if key := a.Secret("OTP_TURNSTILE_SECRET"); key != nil {
 		sender.Gate.Captcha = captcha.Turnstile{Client: a.HTTP, Secret: key}

@@ -4,19 +4,17 @@ package sns
 import (
 	"context"
 	"errors"
-	"strconv"
 	"strings"
 
 	"github.com/aws/aws-sdk-go-v2/aws"
 	awssns "github.com/aws/aws-sdk-go-v2/service/sns"
 	"github.com/aws/aws-sdk-go-v2/service/sns/types"
 	"github.com/aws/smithy-go"
-	smithyhttp "github.com/aws/smithy-go/transport/http"
 
 	"github.com/phone-otp/phone-otp/internal/delivery"
 )
 
-// Provider is an delivery.Provider.
+// Provider is a delivery.Provider.
 type Provider struct {
 	client    *awssns.Client
 	secondary bool
@@ -60,27 +58,19 @@ func (p Provider) Send(ctx context.Context, cfg delivery.Config, m delivery.Mess
 	if err != nil {
 		return classify(err, connection, m)
 	}
-	if aws.ToString(out.MessageId) == "" {
-		return delivery.Answer{Result: delivery.Unknown, Cause: "no_message_id"}
-	}
-	return delivery.Answer{Result: delivery.Accepted, MessageID: *out.MessageId}
+	return delivery.AcceptedAs(aws.ToString(out.MessageId))
 }
 
 func classify(err error, connection *delivery.Connection, m delivery.Message) delivery.Answer {
-	reply, ok := errors.AsType[*smithyhttp.ResponseError](err)
-	if !ok || reply.HTTPStatusCode() == 0 {
-		return connection.NoReply(err)
-	}
-	answer := delivery.Answer{Result: delivery.Unknown, Cause: "http_" + strconv.Itoa(reply.HTTPStatusCode())}
-	if reply.HTTPStatusCode()/100 != 4 {
+	answer := connection.AWSFailure(err)
+	if answer.Result != delivery.Refused {
 		return answer
 	}
-	answer.Result = delivery.Refused
 	if api, ok := errors.AsType[smithy.APIError](err); ok {
-		answer.Cause = api.ErrorCode()
 		// A bad sender id or origination number has the same code as a bad destination.
 		if strings.HasPrefix(api.ErrorCode(), "InvalidParameter") && blamesDestination(api.ErrorMessage()) {
 			answer.Result = delivery.Undeliverable
+			answer.OptedOut = strings.Contains(strings.ToLower(api.ErrorMessage()), "opted out")
 		}
 		// SNS says this of every number in a region that has no SMS, so of a listed mobile it is not believed.
 		if m.Mobile && strings.Contains(api.ErrorMessage(), "is not valid to publish to") {

@@ -19,12 +19,15 @@ import (
 
 // undeliverable holds the error codes that blame the number: invalid, unsubscribed, not a mobile,
 // a landline, a short code, the sender itself, a premium number. Any other 4xx is our fault or Twilio's, and another provider may do better.
-var undeliverable = []int{21211, 21265, 21266, 21268, 21610, 21614, 21635}
+var undeliverable = []int{21211, 21265, 21266, 21268, Unsubscribed, 21614, 21635}
+
+// Unsubscribed is the error code for a number that has replied STOP.
+const Unsubscribed = 21610
 
 // badCredentials is the error code of a 401.
 const badCredentials = "20003"
 
-// Provider is an delivery.Provider.
+// Provider is a delivery.Provider.
 type Provider struct {
 	Client *http.Client
 	// Credentials holds {"accountSid","authToken"}, or {"accountSid","apiKeySid","apiKeySecret"}.
@@ -51,7 +54,7 @@ func (p Provider) send(ctx context.Context, raw string, cfg delivery.Config, m d
 	ctx, connection := delivery.Watch(ctx)
 	req, err := http.NewRequestWithContext(ctx, http.MethodPost,
 		"https://api.twilio.com/2010-04-01/Accounts/"+url.PathEscape(login.AccountSid)+"/Messages.json",
-		strings.NewReader(form(cfg.TwilioFrom, m).Encode()))
+		strings.NewReader(form(cfg, m).Encode()))
 	if err != nil {
 		return delivery.Answer{Result: delivery.Refused, Cause: "credentials_malformed"}
 	}
@@ -65,11 +68,14 @@ func (p Provider) send(ctx context.Context, raw string, cfg delivery.Config, m d
 	return classify(resp)
 }
 
-func form(from string, m delivery.Message) url.Values {
+func form(cfg delivery.Config, m delivery.Message) url.Values {
 	// Twilio would otherwise keep trying for ten hours, long after the code has died.
 	validity := max(int(m.Lifetime.Seconds()), 5)
 	values := url.Values{"To": {m.To}, "Body": {m.Text}, "ValidityPeriod": {strconv.Itoa(validity)}}
-	if len(from) == 34 && strings.HasPrefix(from, "MG") {
+	if cfg.TwilioCallbackURL != "" {
+		values.Set("StatusCallback", cfg.TwilioCallbackURL)
+	}
+	if from := cfg.TwilioFrom; len(from) == 34 && strings.HasPrefix(from, "MG") {
 		values.Set("MessagingServiceSid", from)
 	} else {
 		values.Set("From", from)
@@ -94,7 +100,7 @@ func classify(resp *http.Response) delivery.Answer {
 	case class != 4:
 		return delivery.Answer{Result: delivery.Unknown, Cause: cause}
 	case slices.Contains(undeliverable, body.Code):
-		return delivery.Answer{Result: delivery.Undeliverable, Cause: cause}
+		return delivery.Answer{Result: delivery.Undeliverable, Cause: cause, OptedOut: body.Code == Unsubscribed}
 	default:
 		return delivery.Answer{Result: delivery.Refused, Cause: cause}
 	}

@@ -19,7 +19,7 @@ func (r Region) sandbox(ctx context.Context) Finding {
 		return unchecked(check, "sns:GetSMSSandboxAccountStatus and sms-voice:DescribeAccountAttributes", err)
 	case out.IsInSandbox:
 		return Finding{
-			check, Problem, "The account is in the sandbox: SNS accepts every text, and drops all but those to verified phones.",
+			check, Problem, "The account is in the sandbox: only verified phones get texts. SNS accepts the others, and drops them.",
 			"Ask AWS Support for SMS production access in this region. Until then, verify a phone for testing: " +
 				"aws sns create-sms-sandbox-phone-number --region " + r.AWS.Region + " --phone-number PHONE",
 		}

@@ -63,7 +63,7 @@ func Examine(ctx context.Context, d Deployment, now time.Time) []Finding {
 		findings = append(findings, texts(s)...)
 		findings = append(findings, testNumbers(s, now)...)
 		findings = append(findings, secrets(s, d.Parameters)...)
-		regions = SNSRegions(d.AWS, s.Delivery)
+		regions = Regions(d.AWS, s)
 	}
 	findings = append(findings, d.routes(ctx, s, now)...)
 	findings = append(findings, d.cors(ctx)...)
@@ -71,12 +71,22 @@ func Examine(ctx context.Context, d Deployment, now time.Time) []Finding {
 		return append(findings, Finding{"AWS account", Skipped, "The local server has none.", ""})
 	}
 	findings = append(findings, tokens(d.Parameters), d.timeToLive(ctx))
+	if s != nil {
+		findings = append(findings, providerParameters(s, d.Parameters)...)
+		findings = append(findings, d.notify(ctx, s)...)
+		findings = append(findings, d.receipts(s)...)
+	}
 	if len(regions) == 0 {
-		findings = append(findings, Finding{"SNS", Skipped, "No text goes through SNS, and doctor does not look at a Twilio account.", ""})
+		findings = append(findings, Finding{
+			"SNS", Skipped, "No text goes through SNS or aws_sms, and doctor does not look at a Twilio account or behind a webhook.", "",
+		})
 	}
 	for _, r := range regions {
 		findings = append(findings, r.offersSMS()...)
-		findings = append(findings, r.sandbox(ctx), r.spendLimit(ctx), r.deliveryLogs(ctx))
+		findings = append(findings, r.sandbox(ctx), r.spendLimit(ctx))
+		if r.viaSNS() {
+			findings = append(findings, r.deliveryLogs(ctx))
+		}
 		if s != nil {
 			findings = append(findings, r.senders(ctx, s)...)
 		}

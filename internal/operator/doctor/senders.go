@@ -41,37 +41,54 @@ func (r Region) senders(ctx context.Context, s *settings.Settings) (findings []F
 	if err != nil {
 		return []Finding{unchecked(check, "sms-voice:DescribePhoneNumbers and sms-voice:DescribeSenderIds", err)}
 	}
-	isChosen := func(i identity) bool { return strings.TrimPrefix(i.name, "+") == strings.TrimPrefix(r.number, "+") }
-	if r.number != "" && !slices.ContainsFunc(identities, isChosen) {
+	for _, u := range r.uses {
+		for _, f := range r.sendersFor(ctx, s, u, identities) {
+			if !slices.Contains(findings, f) {
+				findings = append(findings, f)
+			}
+		}
+	}
+	if findings == nil {
+		return []Finding{{check, OK, "No allowed country is on doctor's list of those that need one. AWS's own list may be longer.", ""}}
+	}
+	return findings
+}
+
+func (r Region) sendersFor(ctx context.Context, s *settings.Settings, u use, identities []identity) (findings []Finding) {
+	check, senderID := r.named("senders"), u.sending.Delivery.SenderID
+	covers := func(country string) bool { return allows(s, country) && s.For(country) == u.sending }
+	isChosen := func(i identity) bool { return strings.TrimPrefix(i.name, "+") == strings.TrimPrefix(u.number, "+") }
+	if u.number != "" && !slices.ContainsFunc(identities, isChosen) {
 		findings = append(findings, Finding{
-			check, Problem, fmt.Sprintf("%s is %s, which is not an active SMS number of this account here.", r.numberKey, r.number),
-			"Finish its registration, name another, or unset " + r.numberKey + " to let SNS choose.",
+			check, Problem, fmt.Sprintf("%s is %s, which is not an active SMS number of this account here.", u.numberKey, u.number),
+			"Finish its registration, name another, or unset " + u.numberKey + " to let AWS choose.",
 		})
 	}
 	// Texts ask for the number and the sender id in the settings, and then no other helps.
-	identities = slices.DeleteFunc(identities, func(i identity) bool {
+	identities = slices.DeleteFunc(slices.Clone(identities), func(i identity) bool {
 		if i.senderID {
-			// Only in Spain does the case matter.
-			chosen := i.name == s.Delivery.SenderID || i.country != "ES" && strings.EqualFold(i.name, s.Delivery.SenderID)
-			return s.Delivery.SenderID != "" && !chosen
+			// Only in Spain does the case matter. aws_sms names one sender, and a number comes first.
+			chosen := i.name == senderID || i.country != "ES" && strings.EqualFold(i.name, senderID)
+			return senderID != "" && !chosen || !u.viaSNS && u.number != ""
 		}
-		return r.number != "" && !isChosen(i)
+		return u.number != "" && !isChosen(i)
 	})
 	for _, need := range needs {
 		lacking := slices.DeleteFunc(strings.Fields(need.countries), func(country string) bool {
-			return !allows(s, country) || slices.ContainsFunc(identities, func(i identity) bool { return i.reaches(country) })
+			return !covers(country) || slices.ContainsFunc(identities, func(i identity) bool { return i.reaches(country) })
 		})
 		if len(lacking) > 0 {
 			findings = append(findings, Finding{check, need.status, "In " + strings.Join(lacking, ", ") + ", " + need.what + ".", need.fix})
 		}
 	}
 	for _, i := range identities {
-		if s.Policy.Countries == nil || slices.ContainsFunc(s.Policy.Countries, i.reaches) {
+		used := slices.ContainsFunc([]string{i.country, "CA", "PR"}, func(country string) bool { return covers(country) && i.reaches(country) })
+		switch {
+		case used && u.viaSNS:
 			findings = append(findings, r.admitsSNS(ctx, i))
+		case used:
+			findings = append(findings, Finding{check, OK, i.name + " (" + i.country + ") is ready.", ""})
 		}
-	}
-	if findings == nil {
-		return []Finding{{check, OK, "No allowed country is on doctor's list of those that need one. AWS's own list may be longer.", ""}}
 	}
 	return findings
 }

@@ -100,7 +100,7 @@ func testNumbers(s *settings.Settings, now time.Time) (findings []Finding) {
 }
 
 func texts(s *settings.Settings) (findings []Finding) {
-	for _, warning := range s.Style.Warnings() {
+	for _, warning := range s.Warnings() {
 		findings = append(findings, Finding{"texts", Warning, warning, "Change it with otpctl settings set, and check with otpctl message preview."})
 	}
 	return findings

@@ -17,7 +17,7 @@ func secrets(s *settings.Settings, parameters map[string]string) (findings []Fin
 	add := func(status Status, detail, fix string) {
 		findings = append(findings, Finding{"secrets", status, detail, fix})
 	}
-	if uses(s.Delivery, delivery.Twilio) && parameters["TwilioSecretArn"] == "" {
+	if usesProvider(s, delivery.Twilio) && parameters["TwilioSecretArn"] == "" {
 		add(Problem, "Twilio is a provider but has no credentials, so it refuses every text.",
 			"Deploy with TwilioSecretArn, or take twilio out of external.sms.active_provider and external.sms.failover.")
 	}

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/challenge"
+	"github.com/phone-otp/phone-otp/internal/delivery/receipts"
 	"github.com/phone-otp/phone-otp/internal/otp"
 	"github.com/phone-otp/phone-otp/internal/phone"
 	"github.com/phone-otp/phone-otp/internal/store"
@@ -30,40 +31,71 @@ type Challenge struct {
 	Texts []Delivery `json:"texts"`
 }
 
-// Delivery is a provider's answer. Result is a delivery.Result, and so never says that a text arrived.
+// Delivery is a provider's answer, whose Result is a delivery.Result, and what became of the text.
 type Delivery struct {
 	Provider  string `json:"provider"`
 	Result    string `json:"result"`
 	MessageID string `json:"messageId,omitempty"`
+	// Fate is what receipts say: reached_carrier, reached_phone or failed. It is empty if none has come.
+	Fate     string  `json:"fate,omitempty"`
+	Failure  string  `json:"failure,omitempty"`
+	PriceUSD float64 `json:"priceUsd,omitempty"`
 }
 
 // ByID finds a challenge with one read. The list is empty if there is none.
 func (d Records) ByID(ctx context.Context, id string) ([]Challenge, error) {
 	r, err := store.Read[challenge.Challenge](ctx, d.Table, otp.ChallengeKey(id))
 	if err != nil || !r.Value.Exists() {
-		return d.views(nil), err
+		return []Challenge{}, err
 	}
-	return d.views([]record{r}), nil
+	return d.views(ctx, []record{r})
 }
 
 // ByRef finds the challenge that the audit log calls ref. It reads the whole table.
 func (d Records) ByRef(ctx context.Context, ref string) ([]Challenge, error) {
 	records, err := d.scan(ctx, ref, (*challenge.Challenge).Exists)
-	return d.views(records), err
+	if err != nil {
+		return nil, err
+	}
+	return d.views(ctx, records)
 }
 
 // ByPhone finds a phone's challenges in any spelling, newest first. It reads the whole table.
 func (d Records) ByPhone(ctx context.Context, n phone.Number) ([]Challenge, error) {
 	records, err := d.recordsOf(ctx, n)
-	return d.views(records), err
+	if err != nil {
+		return nil, err
+	}
+	return d.views(ctx, records)
 }
 
-func (d Records) views(records []record) []Challenge {
+func (d Records) views(ctx context.Context, records []record) ([]Challenge, error) {
 	views := make([]Challenge, len(records))
 	for i, r := range records {
 		views[i] = d.view(r.Key, &r.Value)
+		for j := range views[i].Texts {
+			if err := d.addFate(ctx, &views[i].Texts[j]); err != nil {
+				return nil, err
+			}
+		}
 	}
-	return views
+	return views, nil
+}
+
+func (d Records) addFate(ctx context.Context, text *Delivery) error {
+	if text.MessageID == "" {
+		return nil
+	}
+	receipt, err := receipts.Book{Store: d.Table}.Get(ctx, text.MessageID)
+	switch text.PriceUSD = float64(receipt.MicroUSD) / 1e6; {
+	case receipt.Failed():
+		text.Fate, text.Failure = "failed", receipt.Failure
+	case receipt.ReachedPhone:
+		text.Fate = "reached_phone"
+	case receipt.ReachedCarrier:
+		text.Fate = "reached_carrier"
+	}
+	return err
 }
 
 func (d Records) view(key string, c *challenge.Challenge) Challenge {
@@ -85,7 +117,7 @@ func (d Records) view(key string, c *challenge.Challenge) Challenge {
 		return v
 	}
 	for _, text := range c.Deliveries {
-		v.Texts = append(v.Texts, Delivery(text))
+		v.Texts = append(v.Texts, Delivery{Provider: text.Provider, Result: text.Result, MessageID: text.MessageID})
 	}
 	return v
 }

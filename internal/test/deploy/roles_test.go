@@ -6,8 +6,12 @@ import (
 	"bytes"
 	"encoding/json"
 	"fmt"
+	"maps"
+	"net/url"
 	"os/exec"
 	"path"
+	"regexp"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -25,34 +29,72 @@ type statement struct {
 	Condition             map[string]map[string]any
 }
 
-type role struct {
-	ManagedPolicyArns []any
-	Policies          []struct {
-		PolicyDocument struct{ Statement []statement }
-	}
+type policy struct {
+	PolicyDocument struct{ Statement []statement }
 }
 
-// translatedRoles runs the real SAM translator, whose result cfn-lint logs.
-func translatedRoles(t *testing.T) map[string]struct{ Properties role } {
+// role holds the properties of a role, or of a managed policy.
+type role struct {
+	policy
+	ManagedPolicyArns []any
+	Policies          []policy
+}
+
+type resources map[string]struct{ Properties role }
+
+// translated runs the real SAM translator, whose result cfn-lint logs, and turns every option on or off.
+func translated(t *testing.T, options bool) (all resources) {
 	out, err := exec.Command("cfn-lint", "--info", rig.Path("template.yaml")).CombinedOutput()
-	_, translated, found := bytes.Cut(out, []byte("Transformed template:"))
-	var result struct {
-		Resources map[string]struct{ Properties role }
-	}
-	if err != nil || !found || json.NewDecoder(bytes.NewReader(translated)).Decode(&result) != nil {
+	_, text, found := bytes.Cut(out, []byte("Transformed template:"))
+	var result struct{ Resources map[string]any }
+	if err != nil || !found || json.NewDecoder(bytes.NewReader(text)).Decode(&result) != nil {
 		t.Fatalf("cfn-lint: %v\n%.2000s", err, out)
 	}
-	return result.Resources
+	maps.DeleteFunc(result.Resources, func(_ string, resource any) bool {
+		r := resource.(map[string]any)
+		return r["Type"] != "AWS::IAM::Role" && r["Type"] != "AWS::IAM::ManagedPolicy" || r["Condition"] != nil && !options
+	})
+	if err := json.Unmarshal(must(json.Marshal(choose(result.Resources, options))), &all); err != nil {
+		t.Fatal(err)
+	}
+	return all
+}
+
+// choose takes one branch of every Fn::If, and leaves out what is then no value.
+func choose(value any, on bool) any {
+	switch v := value.(type) {
+	case map[string]any:
+		if branches, ok := v["Fn::If"].([]any); ok {
+			return choose(branches[map[bool]int{true: 1, false: 2}[on]], on)
+		}
+		for name, member := range v {
+			v[name] = choose(member, on)
+		}
+	case []any:
+		for i := range v {
+			v[i] = choose(v[i], on)
+		}
+		return slices.DeleteFunc(v, func(item any) bool { return fmt.Sprint(item) == "map[Ref:AWS::NoValue]" })
+	}
+	return value
 }
 
 // secretVariables says which variable each secret in the template arrives in.
 var secretVariables = map[string]string{
 	"CodeKey": "OTP_CODE_KEY", "JwtSecretArn": "OTP_JWT_SECRET", "ProxySecretArn": "OTP_PROXY_SECRET",
-	"TwilioSecretArn": "OTP_TWILIO_SECRET", "TurnstileSecretArn": "OTP_TURNSTILE_SECRET",
+	"TwilioSecretArn": "OTP_TWILIO_SECRET", "WebhookSecretArn": "OTP_WEBHOOK_SECRET", "TurnstileSecretArn": "OTP_TURNSTILE_SECRET",
 }
 
 // grants lists a role's permissions as patterns of "service:Action key".
-func grants(t *testing.T, r role) (all []string) {
+func grants(t *testing.T, in resources, function string) (all []string) {
+	r := in[logicalID(function)+"Role"].Properties
+	for _, managed := range r.ManagedPolicyArns {
+		if name := fmt.Sprint(managed); name == "map[Ref:TextingPolicy]" {
+			r.Policies = append(r.Policies, in["TextingPolicy"].Properties.policy)
+		} else if !strings.HasSuffix(name, "/AWSLambdaBasicExecutionRole") {
+			t.Errorf("%s has the managed policy %s", function, name)
+		}
+	}
 	for _, policy := range r.Policies {
 		for _, s := range policy.PolicyDocument.Statement {
 			resource := strings.Join(strings.Fields(string(s.Resource)+string(s.NotResource)), "")
@@ -71,8 +113,11 @@ func grants(t *testing.T, r role) (all []string) {
 					}
 				}
 			case s.Action == "sns:Publish" && s.Resource == nil && strings.Contains(resource, ":sns:*:*:*"),
-				s.Action == "sms-voice:SendTextMessage" && s.Condition["StringEquals"]["aws:CalledViaLast"] == "sns.amazonaws.com":
+				s.Action == "sms-voice:SendNotifyTextMessage" && strings.Contains(resource, "${AWS::AccountId}"):
 				all = append(all, s.Action+" ")
+			case s.Action == "sms-voice:SendTextMessage":
+				via, _ := s.Condition["StringEquals"]["aws:CalledViaLast"].(string)
+				all = append(all, s.Action+" "+via)
 			default:
 				t.Errorf("too wide a statement: %s on %s", s.Action, resource)
 			}
@@ -86,7 +131,7 @@ func contend(t *testing.T, r *rig.Rig) {
 	var mu sync.Mutex
 	writes := map[string]int{}
 	r.Wire.Intercept(func(c rig.WireCall) rig.Fault {
-		if c.Service == "sns" {
+		if c.Service == "sns" || c.Service == "sms-voice" {
 			return rig.Throttled
 		}
 		mu.Lock()
@@ -104,10 +149,14 @@ func contend(t *testing.T, r *rig.Rig) {
 // recordedCalls takes every function down every path that calls AWS, each from a cold start.
 func recordedCalls(t *testing.T) map[string]map[string]bool {
 	r := rig.New(t, rig.Settings{
-		"external.sms.failover": []string{"twilio"}, "external.sms.twilio_from": "Acme", "guard.captcha_hostnames": []string{"app.example"},
+		"external.sms.failover": []string{"aws_sms", "aws_notify", "webhook", "twilio"}, "external.sms.twilio_from": "Acme",
+		"external.sms.notify_configuration_id": "notify-1", "external.sms.webhook_url": "https://gateway.example",
+		"external.sms.twilio_callback_url": rig.CallbackURL,
+		"guard.captcha_hostnames":          []string{"app.example"},
 		"throttle.earned_per_verification": 2,
 	})
 	r.AddSecret("OTP_PROXY_SECRET", "s3cret")
+	r.TakeReceipts()
 	const phone = "+447400123456"
 	for i := range 18 {
 		r.Open(fmt.Sprintf("+4474001230%02d", i))
@@ -117,6 +166,8 @@ func recordedCalls(t *testing.T) map[string]map[string]bool {
 	captcha := func() string { return rig.CaptchaToken("app.example", "send-otp") }
 	sent := r.NewInstance().Call("send", rig.Body{"phone": phone, "purpose": "2fa-setup", "captchaToken": captcha()}, proxied, token)
 	r.Advance(time.Minute)
+	callback := url.Values{"MessageSid": {sent.MessageID()}, "MessageStatus": {"failed"}}
+	r.NewInstance().Callback(callback, rig.TwilioSignature("twilio-token", rig.CallbackURL, callback))
 	for _, reply := range []rig.Reply{
 		sent,
 		r.NewInstance().Call("resend", rig.Body{"challengeId": sent.ID(), "captchaToken": captcha()}, proxied),
@@ -128,6 +179,10 @@ func recordedCalls(t *testing.T) map[string]map[string]bool {
 			t.Fatalf("%v", reply.Line)
 		}
 	}
+	// The texts above passed by captcha, which charges the guard nothing.
+	ordinary, _ := r.Open("+33612345678")
+	r.Advance(time.Minute)
+	r.Resend(ordinary)
 	// A repeat has a limit of its own, and reads its challenge.
 	for range 2 {
 		r.Call("send", rig.Body{"phone": "+447500000001", "purpose": "login-2fa", "idempotencyKey": "7c9e6679-7425-40de-944b-e07fc1f90ae7"}, rig.From("203.0.113.9"))
@@ -138,7 +193,7 @@ func recordedCalls(t *testing.T) map[string]map[string]bool {
 		for r.Call(function, "{", rig.From("203.0.113.7")).Key() != "throttle.limit_exceeded" { //nolint:revive // The condition does the work.
 		}
 	}
-	calls := map[string]map[string]bool{}
+	calls := map[string]map[string]bool{"receipt": {}}
 	for name := range local.Routes {
 		calls[name] = map[string]bool{}
 	}
@@ -148,18 +203,17 @@ func recordedCalls(t *testing.T) map[string]map[string]bool {
 		}
 		if c.Service == "sns" {
 			// SNS makes this call on the function's behalf.
-			calls[c.Function]["sms-voice:SendTextMessage "] = true
+			calls[c.Function]["sms-voice:SendTextMessage sns.amazonaws.com"] = true
 		}
 	}
 	return calls
 }
 
 func TestRolesAllowExactlyWhatTheFunctionsCall(t *testing.T) {
-	roles := translatedRoles(t)
+	roles := translated(t, true)
 	for function, calls := range recordedCalls(t) {
-		generated := roles[logicalID(function)+"Role"].Properties
 		allowed := map[string]bool{}
-		for _, grant := range grants(t, generated) {
+		for _, grant := range grants(t, roles, function) {
 			used := false
 			for call := range calls {
 				// In IAM a * matches a slash too.
@@ -181,9 +235,18 @@ func TestRolesAllowExactlyWhatTheFunctionsCall(t *testing.T) {
 				t.Errorf("%s may not call %s", function, call)
 			}
 		}
-		for _, managed := range generated.ManagedPolicyArns {
-			if name := fmt.Sprint(managed); !strings.HasSuffix(name, "/AWSLambdaBasicExecutionRole") {
-				t.Errorf("%s has the managed policy %s", function, name)
+	}
+}
+
+func TestPlainStackHasNoGrantForAnOption(t *testing.T) {
+	roles := translated(t, false)
+	if all := grants(t, roles, "receipt"); all != nil {
+		t.Errorf("receipt has %v", all)
+	}
+	for function := range local.Routes {
+		for _, grant := range grants(t, roles, function) {
+			if regexp.MustCompile(`text#|Notify|SendTextMessage $|_SECRET`).MatchString(grant) {
+				t.Errorf("%s has %s", function, grant)
 			}
 		}
 	}

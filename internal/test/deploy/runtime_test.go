@@ -4,6 +4,7 @@ package deploy
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"fmt"
 	"io"
@@ -21,6 +22,7 @@ import (
 
 	"github.com/aws/aws-lambda-go/events"
 
+	"github.com/phone-otp/phone-otp/internal/delivery/receipts"
 	"github.com/phone-otp/phone-otp/internal/local"
 	"github.com/phone-otp/phone-otp/internal/store/dynamo"
 	"github.com/phone-otp/phone-otp/internal/test/rig"
@@ -93,13 +95,13 @@ func (e *emulator) invoke(function, id, code string, wantStatus int) (challengeI
 	raw := must(io.ReadAll(resp.Body))
 	var reply events.APIGatewayProxyResponse
 	var body struct{ Data struct{ ChallengeID string } }
-	if json.Unmarshal(raw, &reply) != nil || json.Unmarshal([]byte(reply.Body), &body) != nil || reply.StatusCode != wantStatus {
+	if json.Unmarshal(raw, &reply) != nil || json.Unmarshal([]byte(cmp.Or(reply.Body, "{}")), &body) != nil || reply.StatusCode != wantStatus {
 		e.Fatalf("%s: got %s, want %d\n%s", function, raw, wantStatus, must(os.ReadFile(e.log)))
 	}
 	return body.Data.ChallengeID
 }
 
-// wholeVerification uses all five functions. newest reads the code that was last texted.
+// wholeVerification uses the five functions that every stack has. newest reads the code that was last texted.
 func (e *emulator) wholeVerification(newest func() string) {
 	id := e.invoke("send", "", "", 200)
 	first := newest()
@@ -133,7 +135,13 @@ func TestSampleEventsOnTheLocalServer(t *testing.T) {
 		vars[name] = strings.Replace(value, "http://host.docker.internal:3000", web.URL, 1)
 	}
 	maps.Copy(vars, map[string]string{"OTP_SETTINGS": noCooldown, "AWS_SAM_LOCAL": "true"})
-	newEmulator(t, vars).wholeVerification(func() string { return server.Cloud.Inbox.Texts()[0].Code() })
+	e := newEmulator(t, vars)
+	e.wholeVerification(func() string { return server.Cloud.Inbox.Texts()[0].Code() })
+
+	e.invoke("receipt", "text-1", "", 0)
+	if got := must(receipts.Book{Store: server.Cloud.Table()}.Get(t.Context(), "text-1")); !got.Failed() {
+		t.Errorf("the receipt function stored %+v", got)
+	}
 }
 
 func TestSampleEventsOnMoto(t *testing.T) {

@@ -17,6 +17,7 @@ import (
 	"go.yaml.in/yaml/v3"
 
 	"github.com/phone-otp/phone-otp/internal/api"
+	"github.com/phone-otp/phone-otp/internal/delivery/receipts/intake"
 	"github.com/phone-otp/phone-otp/internal/local"
 	"github.com/phone-otp/phone-otp/internal/settings"
 	"github.com/phone-otp/phone-otp/internal/test/rig"
@@ -86,7 +87,7 @@ func TestTemplateDocumentAndLocalServerHaveTheSameRoutes(t *testing.T) {
 	}
 	for name, resource := range load[template]("template.yaml").Resources {
 		for _, event := range resource.Properties.Events {
-			if p := event.Properties; p["Method"] != "OPTIONS" {
+			if p := event.Properties; p["Method"] != "OPTIONS" && p["Path"] != intake.TwilioPath {
 				iam := strings.Contains(fmt.Sprint(p["Auth"]), "Authorizer:AWS_IAM")
 				deployed = append(deployed, fmt.Sprint(name, local.Route{Method: p["Method"].(string), Path: p["Path"].(string)}, iam))
 			}
@@ -185,7 +186,7 @@ func TestSamLocalCanReachOnlyTheLocalServer(t *testing.T) {
 	}
 	const endpoint = "http://host.docker.internal:3000/dev/aws/"
 	for name, want := range map[string]string{
-		"AWS_ENDPOINT_URL_SNS": endpoint, "AWS_ENDPOINT_URL_DYNAMODB": endpoint,
+		"AWS_ENDPOINT_URL_SNS": endpoint, "AWS_ENDPOINT_URL_DYNAMODB": endpoint, "AWS_ENDPOINT_URL_PINPOINT_SMS_VOICE_V2": endpoint,
 		"OTP_TABLE": local.Table, "OTP_CODE_KEY": local.CodeKey, "OTP_JWT_SECRET": local.JWTSecret,
 	} {
 		if overrides[name] != want {
@@ -195,10 +196,11 @@ func TestSamLocalCanReachOnlyTheLocalServer(t *testing.T) {
 }
 
 func TestEachFunctionLinksOnlyWhatItUses(t *testing.T) {
-	const never, texting, tokens, plans = `minidyn|phone-otp/internal/(local|operator|test)|kong`, `service/sns|twilio|admission/captcha|internal/delivery/message\n`, `go-jose`, `phonenumbers`
+	const never, texting, tokens, plans = `minidyn|phone-otp/internal/(local|operator|test)|kong`, `service/(sns|pinpoint)|twilio|webhook|admission/captcha|internal/delivery/message\n`, `go-jose`, `phonenumbers`
 	for function, unused := range map[string][]string{
-		"send": {never}, "resend": {never, tokens, plans}, "consume": {never, texting, tokens},
-		"verify": {never, texting, tokens, plans}, "challenge": {never, texting, tokens, plans},
+		"send": {never}, "resend": {never, tokens, plans}, "consume": {never, texting, tokens, "receipts"},
+		"verify": {never, texting, tokens, plans, "receipts"}, "challenge": {never, texting, tokens, plans},
+		"receipt": {never, `service/(sns|pinpoint)`, tokens, plans},
 	} {
 		linked := must(exec.Command("go", "list", "-deps", rig.Path("functions/"+function)).Output())
 		if found := regexp.MustCompile(strings.Join(unused, "|")).Find(linked); found != nil {

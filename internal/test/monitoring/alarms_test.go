@@ -111,7 +111,7 @@ func TestAlarmsFireOnTroubleAndOnlyThen(t *testing.T) {
 	busy := hour{
 		"Count": 30000, "5XXError": 40, "Latency:p95": 400, "Sends": 10000, "SendRefusals": 200,
 		"Verifications/ok": 6000, "Verifications/invalid": 900, "GuardDecisions/allowed": 11000, "GuardDecisions/blocked": 30,
-		"ProviderAccepted": 11000, "ProviderUnknown": 40, "ProviderUndeliverable": 2000, "Warnings": 4, "Throttles": 60,
+		"ProviderAccepted": 11000, "ProviderUnknown": 40, "ProviderUndeliverable": 2000, "Warnings": 4, "Throttles": 60, "DeliveryFailures": 600,
 		"BudgetUsed:Average": 70, "BudgetUsed:Maximum": 85, "SMSMonthToDateSpentUSD:Maximum": 159,
 	}
 	const outage = "NoVerifications NoVerificationsAllDay"
@@ -153,6 +153,8 @@ func TestAlarmsFireOnTroubleAndOnlyThen(t *testing.T) {
 		{"slowness", busy.with(hour{"Latency:p95": 2000}), "SlowReplies"},
 		{"a provider times out", busy.with(hour{"ProviderUnknown": 1300}), "ProviderFailures"},
 		{"every provider refuses", hour{"ProviderRefused": 20}, "ProviderFailures"},
+		{"texts are accepted and dropped", busy.with(hour{"DeliveryFailures": 2200}), "TextsDropped"},
+		{"the same in the sandbox", hour{"ProviderAccepted": 5, "DeliveryFailures": 5}, "TextsDropped"},
 		{"one function is throttled", hour{"Throttles/<ConsumeFunction>": 60}, "LambdaThrottles"},
 		{"writes are throttled", hour{"WriteThrottleEvents": 120}, "TableThrottles"},
 		{"settings go stale", hour{"Warnings": 12}, "Warnings"},

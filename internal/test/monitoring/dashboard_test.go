@@ -84,7 +84,7 @@ func TestDashboardAsksItsQuestionsInOrderAndInFullRows(t *testing.T) {
 			t.Errorf("%s is not in the stack's region", w.Properties.Title)
 		}
 	}
-	want := []string{"Can people verify?", "Is someone robbing us?", "What are we spending?", "What is broken?"}
+	want := []string{"Can people verify?", "Do texts arrive?", "Is someone robbing us?", "What are we spending?", "What is broken?"}
 	if !slices.Equal(questions, want) {
 		t.Errorf("the headings are %q", questions)
 	}

@@ -9,6 +9,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/phone-otp/phone-otp/internal/local"
 	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
 
@@ -28,7 +29,7 @@ func series(namespace, name string, dimensions ...string) string {
 
 func emit(t *testing.T) emitted {
 	e := emitted{service(t).Globals.Function.Environment.Variables["OTP_METRICS_NAMESPACE"].(string), map[string]bool{}, map[string][]string{}}
-	for _, traffic := range []func(*rig.Rig){guesses, limits, pumping, faults} {
+	for _, traffic := range []func(*rig.Rig){guesses, limits, pumping, faults, receipts} {
 		r := rig.New(t)
 		r.Vars["OTP_METRICS_NAMESPACE"] = e.namespace
 		r.Restart()
@@ -134,6 +135,13 @@ func faults(r *rig.Rig) {
 	r.Call("send", rig.Body{"phone": phone, "purpose": "login-2fa", "captchaToken": rig.CaptchaToken("example.com", "send-otp")})
 }
 
+func receipts(r *rig.Rig) {
+	r.TakeReceipts()
+	for _, kind := range []string{"TEXT_DELIVERED", "TEXT_SPAM"} {
+		_, _ = r.Receipt(local.TopicEvent(fmt.Sprintf(`{"eventType":%q,"messageId":%q,"totalMessagePrice":0.04}`, kind, r.Send(phone).MessageID())))
+	}
+}
+
 // published lists the metrics that AWS documents for the service's own resources.
 func published(t *testing.T) (metrics []string) {
 	s := service(t)
@@ -142,7 +150,10 @@ func published(t *testing.T) (metrics []string) {
 		metrics = append(metrics, series("AWS/ApiGateway", name, "ApiName="+api.Name, "Stage="+api.StageName))
 	}
 	for function := range all[any](t, s, "AWS::Serverless::Function") {
-		metrics = append(metrics, series("AWS/Lambda", "Throttles", "FunctionName=<"+function+">"))
+		// An optional function's throttles show in the API's 5xx.
+		if s.Resources[function].Condition == "" {
+			metrics = append(metrics, series("AWS/Lambda", "Throttles", "FunctionName=<"+function+">"))
+		}
 	}
 	for table := range all[any](t, s, "AWS::DynamoDB::Table") {
 		for _, name := range []string{"ReadThrottleEvents", "WriteThrottleEvents"} {

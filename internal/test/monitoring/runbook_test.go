@@ -70,6 +70,9 @@ func TestRunbookPricesWhatIsDeployed(t *testing.T) {
 			}
 		}
 	}
+	const receiptMetrics, receiptWatched = 4, 2
+	custom, watched = custom-receiptMetrics, watched-receiptWatched
+	mentions(t, "Cost", fmt.Sprintf("| %d × $0.30, %d × $0.10 |", receiptMetrics, receiptWatched))
 	mentions(t, "Cost", fmt.Sprintf("| %d × $0.30 | $%.2f |", custom, 0.3*float64(custom)))
 	mentions(t, "Cost", fmt.Sprintf("| %d × $0.10 | $%.2f |", watched, 0.1*float64(watched)))
 }

@@ -4,9 +4,11 @@ package monitoring
 
 import (
 	"encoding/json"
+	"maps"
 	"os"
 	"regexp"
 	"strconv"
+	"strings"
 	"testing"
 
 	"go.yaml.in/yaml/v3"
@@ -25,8 +27,8 @@ type template struct {
 		}
 	}
 	Resources map[string]struct {
-		Type       string
-		Properties json.RawMessage
+		Type, Condition string
+		Properties      json.RawMessage
 	}
 }
 
@@ -148,6 +150,9 @@ func (s scope) resolve(n *yaml.Node) (value any) {
 		return s.sub("${" + n.Value + "}")
 	case n.Tag == "!Sub" && n.Kind == yaml.ScalarNode:
 		return s.sub(n.Value)
+	case n.Tag == "!Sub" && strings.Contains(n.Content[0].Value, "widgets"):
+		maps.Copy(s.names, s.resolve(n.Content[1]).(map[string]any))
+		return s.sub(n.Content[0].Value)
 	case n.Kind == yaml.MappingNode:
 		members := map[string]any{}
 		for i := 0; i < len(n.Content); i += 2 {

@@ -16,6 +16,7 @@ import (
 
 	"github.com/phone-otp/phone-otp/internal/api"
 	"github.com/phone-otp/phone-otp/internal/app"
+	"github.com/phone-otp/phone-otp/internal/app/receipt"
 	"github.com/phone-otp/phone-otp/internal/auth/keyring"
 	"github.com/phone-otp/phone-otp/internal/local"
 	"github.com/phone-otp/phone-otp/internal/settings"
@@ -72,6 +73,7 @@ func New(t T, overrides ...Settings) *Rig {
 	r.AddSecret("OTP_CODE_KEY", local.CodeKey)
 	r.AddSecret("OTP_JWT_SECRET", local.JWTSecret)
 	r.AddSecret("OTP_TWILIO_SECRET", twilioCredentials)
+	r.AddSecret("OTP_WEBHOOK_SECRET", local.WebhookSecret)
 	r.AddSecret("OTP_TURNSTILE_SECRET", turnstileSecret)
 	r.Restart()
 	t.Cleanup(r.checkLog)
@@ -101,10 +103,11 @@ func (r *Rig) Advance(d time.Duration) { r.elapsed.Add(int64(d)) }
 // Restart replaces the rig's own instance with a cold one.
 func (r *Rig) Restart() { r.Instance = r.NewInstance() }
 
-// Instance is a set of the five functions that shares nothing with any other but the outside world.
+// Instance is a set of the functions that shares nothing with any other but the outside world.
 type Instance struct {
 	rig       *Rig
 	functions map[string]api.Handler
+	receipt   receipt.Handler
 }
 
 // NewInstance starts an instance.
@@ -135,7 +138,11 @@ func (r *Rig) Boot() (*Instance, error) {
 		return matches(key, hash, id, code)
 	}
 	functions, err := local.Functions(a)
-	return &Instance{r, functions}, err
+	if err != nil {
+		return nil, err
+	}
+	takeReceipt, err := receipt.New(a)
+	return &Instance{r, functions, takeReceipt}, err
 }
 
 // Store changes the operator's stored settings, and lets enough time pass for them to apply.

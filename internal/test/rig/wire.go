@@ -19,7 +19,7 @@ type WireCall struct {
 	Function string
 	// Tag is the Request's.
 	Tag any
-	// Service is dynamodb, sns, secretsmanager, twilio, turnstile or, for any other, the host.
+	// Service is dynamodb, sns, sms-voice, secretsmanager, twilio, turnstile or, for any other, the host.
 	Service string
 	Action  string
 	Region  string
@@ -30,7 +30,9 @@ type WireCall struct {
 }
 
 // Texts reports whether the call asks a provider to send.
-func (c WireCall) Texts() bool { return c.Service == "sns" || c.Service == "twilio" }
+func (c WireCall) Texts() bool {
+	return c.Service == "sns" || c.Service == "sms-voice" || c.Service == "twilio"
+}
 
 // Wire carries every call that the functions make.
 type Wire struct {
@@ -47,7 +49,7 @@ type Wire struct {
 func newWire(cloud *local.Cloud) *Wire {
 	secrets := &secretsManager{versions: map[string][]string{}}
 	return &Wire{secrets: secrets, services: map[string]http.Handler{
-		"dynamodb": cloud, "sns": cloud, "secretsmanager": secrets, "twilio": twilio{cloud.Inbox}, "turnstile": new(turnstile),
+		"dynamodb": cloud, "sns": cloud, "sms-voice": cloud, "secretsmanager": secrets, "twilio": twilio{cloud.Inbox}, "turnstile": new(turnstile),
 	}}
 }
 

@@ -33,6 +33,16 @@ func (o Options) Override(language, purpose string) (template string, ok bool) {
 	return "", false
 }
 
+// OneWording reports whether every language and purpose gets the same template.
+func (o Options) OneWording() bool {
+	for _, template := range o.Templates {
+		if template != o.Templates["*"] {
+			return false
+		}
+	}
+	return len(o.Templates) > 0
+}
+
 // Render fills in a template and appends the autofill lines. Values are not
 // expanded again, and minutes are rounded down. The domain's line comes last
 // with no newline after it, as browsers require.

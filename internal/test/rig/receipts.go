@@ -1,0 +1,56 @@
+package rig
+
+import (
+	"context"
+	"crypto/hmac"
+	"crypto/sha1" //nolint:gosec // Twilio signs with it.
+	"encoding/base64"
+	"encoding/json"
+	"maps"
+	"net/url"
+	"slices"
+
+	"github.com/aws/aws-lambda-go/events"
+)
+
+// CallbackURL is a value for external.sms.twilio_callback_url.
+const CallbackURL = "https://otp.example.com/live/api/v1/receipts/twilio"
+
+// TakeReceipts turns receipts on.
+func (r *Rig) TakeReceipts() {
+	r.Vars["OTP_RECEIPTS"] = "true"
+	r.Restart()
+}
+
+// Receipt gives the receipt function an event.
+func (in *Instance) Receipt(event json.RawMessage) (*events.APIGatewayProxyResponse, error) {
+	return in.receipt(context.WithValue(context.Background(), callerKey{}, caller{function: "receipt"}), event)
+}
+
+// Callback posts a form to the receipt function as Twilio does, and gives the status.
+func (in *Instance) Callback(form url.Values, signature string) int {
+	response, err := in.Receipt(json.RawMessage(in.rig.encode(events.APIGatewayProxyRequest{
+		HTTPMethod: "POST", Body: form.Encode(), Headers: map[string]string{"x-twilio-signature": signature},
+	})))
+	if err != nil {
+		in.rig.t.Fatalf("callback: %v", err)
+	}
+	return response.StatusCode
+}
+
+// TwilioSignature is that of a callback to address.
+func TwilioSignature(token, address string, form url.Values) string {
+	for _, name := range slices.Sorted(maps.Keys(form)) {
+		address += name + form.Get(name)
+	}
+	mac := hmac.New(sha1.New, []byte(token))
+	mac.Write([]byte(address))
+	return base64.StdEncoding.EncodeToString(mac.Sum(nil))
+}
+
+// MessageID is that of the last provider which the request asked.
+func (r Reply) MessageID() string {
+	attempts, _ := r.Line["attempts"].([]any)
+	id, _ := attempts[len(attempts)-1].(map[string]any)["messageId"].(string)
+	return id
+}
