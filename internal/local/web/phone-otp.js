@@ -44,8 +44,9 @@ const isCode = (text) => /^\d{6}$/.test(clean(text));
 /**
  * @typedef {Record<string, string | number>} Vars
  * @typedef {{challengeId: string, expiresAt: string, attemptsRemaining: number, phoneMask: string,
- *   resendAvailableAt: string | null}} Issued
- * @typedef {Issued & {purpose: string, status: "pending" | "verified" | "exhausted"}} Described
+ *   resendAvailableAt: string | null, receiptExpected?: true}} Issued
+ * @typedef {Issued & {purpose: string, status: "pending" | "verified" | "exhausted",
+ *   deliveryFailed?: true, optedOut?: true}} Described
  * @typedef {() => string | undefined | Promise<string | undefined>} TokenHook
  * @typedef {(need: {required: boolean}) => string | undefined | Promise<string | undefined>} CaptchaHook
  */
@@ -200,6 +201,8 @@ export const messages = {
   "phone.busy": "Sending…",
   "phone.no_country": "We can’t tell which country this number is in. Start it with + and the country code.",
   "phone.invalid": "That doesn’t look like a phone number. Check it and try again.",
+  "phone.opted_out": "This number has opted out of our texts. Reply START to our last text, then try again.",
+  "delivery.failed": "The text didn’t reach your phone. Check the number, or ask for a new code.",
   "code.label": "6-digit code",
   "code.hint": "We sent a text to {phone}.",
   "code.attempts": "Attempts left: {attemptsRemaining}",
@@ -267,6 +270,7 @@ function inWords(seconds, language) {
  * @property {number} attemptsRemaining
  * @property {number | null} resendAt By this device's clock. Null when no resend can succeed.
  * @property {boolean} verified
+ * @property {number[]} [lookAt] When to ask whether a receipt says that the text failed.
  *
  * @typedef {object} State
  * @property {Challenge} [challenge] Absent while the element asks for a number.
@@ -281,15 +285,24 @@ const WRONG_CODE = "auth.otp.verify.invalid";
 const COOLDOWN_MS = 30_000;
 /** Bounds the harm of a slow device clock. If the wait is really longer, a resend is told so. */
 const LONGEST_COOLDOWN_MS = 60_000;
+/** Most receipts come within seconds, and each look counts against the client's limit. */
+const RECEIPT_LOOKS_MS = [5000, 15_000];
 
 /**
  * @param {Issued} reply
  * @param {string} phone
  * @returns {Challenge}
  */
-function issued({ challengeId, attemptsRemaining }, phone) {
-  return { id: challengeId, phone, attemptsRemaining, resendAt: Date.now() + COOLDOWN_MS, verified: false };
+function issued({ challengeId, attemptsRemaining, receiptExpected }, phone) {
+  const lookAt = receiptExpected && RECEIPT_LOOKS_MS.map((ms) => Date.now() + ms);
+  return { id: challengeId, phone, attemptsRemaining, resendAt: Date.now() + COOLDOWN_MS, verified: false, lookAt };
 }
+
+/**
+ * The notice for a text that was refused.
+ * @param {OtpError} error
+ */
+const refusal = (error) => (error.vars.optedOut ? "phone.opted_out" : error.key);
 
 /**
  * @param {OtpClient} client
@@ -301,7 +314,7 @@ function send(client, request) {
     (reply) => ({ challenge: issued(reply, request.phone), stale: true }),
     (/** @type {OtpError} */ error) => {
       const badPhone = error.details.some((detail) => detail.startsWith("phone "));
-      return { error, notice: badPhone ? "phone.invalid" : error.key };
+      return { error, notice: badPhone ? "phone.invalid" : refusal(error) };
     },
   );
 }
@@ -363,7 +376,7 @@ function resend(client, challenge) {
   return client.resend(challenge.id).then(
     (reply) => ({ challenge: issued(reply, challenge.phone), notice: "resend.sent", stale: true }),
     (/** @type {OtpError} */ error) => {
-      const failed = { error, notice: error.uncertain ? "resend.uncertain" : error.key };
+      const failed = { error, notice: error.uncertain ? "resend.uncertain" : refusal(error) };
       const wait = error.vars.retryAfterSeconds;
       if (wait) return { ...failed, challenge: { ...challenge, resendAt: Date.now() + wait * 1000 } };
       return { ...failed, challenge, stale: true };
@@ -380,11 +393,13 @@ function resend(client, challenge) {
  */
 function refresh(client, challenge, { notice, error }) {
   return client.challenge(challenge.id).then(
-    ({ status, attemptsRemaining, resendAvailableAt }) => {
+    ({ status, attemptsRemaining, resendAvailableAt, deliveryFailed, optedOut }) => {
       if (status === "verified") return { challenge: { ...challenge, verified: true } };
       if (status === "exhausted" && !resendAvailableAt) return { notice: EXHAUSTED };
       const resendAt = resendAvailableAt ? Math.min(Date.parse(resendAvailableAt), Date.now() + LONGEST_COOLDOWN_MS) : null;
-      return { challenge: { ...challenge, attemptsRemaining, resendAt }, notice, error };
+      const current = { ...challenge, attemptsRemaining, resendAt };
+      if (!deliveryFailed || error) return { challenge: current, notice, error };
+      return { challenge: { ...current, lookAt: [] }, notice: optedOut ? "phone.opted_out" : "delivery.failed" };
     },
     (/** @type {OtpError} */ { key }) => (key === "auth.challenge.not_found" ? { notice: key } : { challenge, notice, error }),
   );
@@ -547,6 +562,7 @@ export class PhoneOtpElement extends Base {
   /** @type {AbortController | undefined} */
   #webOtp;
   #timer = 0;
+  #lookTimer = 0;
   #connected = false;
 
   constructor() {
@@ -682,6 +698,17 @@ export class PhoneOtpElement extends Base {
     } else if (challenge?.verified) {
       this.#emit("otp-verified", { challengeId: challenge.id });
     }
+    this.#awaitReceipt();
+  }
+
+  #awaitReceipt() {
+    clearTimeout(this.#lookTimer);
+    const { challenge } = this.#state;
+    const at = challenge?.lookAt?.find((time) => time > Date.now());
+    if (!at || challenge?.verified) return;
+    this.#lookTimer = window.setTimeout(() => {
+      if (this.#connected && !this.#busy) this.#enter({ ...this.#state, stale: true });
+    }, at - Date.now());
   }
 
   /**

@@ -24,6 +24,10 @@ if (SIGNED_IN.includes(purpose)) otp.getToken = async () => (await get(`/dev/tok
 otp.addEventListener("otp-verified", (event) => consume(/** @type {CustomEvent} */ (event).detail.challengeId));
 byId("app").append(otp);
 
+const fates = /** @type {HTMLSelectElement} */ (byId("fate"));
+get("/dev/fate").then(({ fate }) => (fates.value = fate));
+fates.addEventListener("change", () => fetch("/dev/fate", { method: "POST", body: JSON.stringify({ fate: fates.value }) }));
+
 byId("reset").addEventListener("click", async () => {
   await fetch("/dev/reset", { method: "POST" });
   sessionStorage.clear();

@@ -41,6 +41,25 @@ test("on a phone the text arrives in view", async (t) => {
   assert.ok(box.y >= 0 && box.y + box.height <= 640);
 });
 
+test("a lost text is shown, and a new one can be had at once", async (t) => {
+  const { api, page } = await openDemo(t);
+  const choose = (fate) => Promise.all([
+    page.waitForResponse((response) => response.request().postData()?.includes(fate)),
+    page.getByLabel("Next text").selectOption(fate),
+  ]);
+  await choose("drop");
+  await requestCode(page);
+  await alerted(page, "didn’t reach your phone");
+  await choose("opt_out");
+  await button(page, "Send a new code").click();
+  await alerted(page, "Reply START");
+  await choose("deliver");
+  await button(page, "Send a new code").click();
+  await sees(page, "We sent a new code.");
+  await enterCode(page, await api.code());
+  await sees(page, "200 OK");
+});
+
 test("the fourth send is throttled, until the reset", async (t) => {
   const { api, page } = await openDemo(t);
   for (let i = 0; i < 3; i++) {
