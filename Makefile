@@ -1,6 +1,6 @@
 ADDR ?= 127.0.0.1:3000
 
-FUNCTIONS := send verify resend challenge consume receipt
+FUNCTIONS := send verify resend challenge consume start receipt twilio
 # The same source and Go version give the same bytes, wherever the clone is.
 RELEASE := -trimpath -buildvcs=false -ldflags='-s -w -buildid='
 LAMBDA := CGO_ENABLED=0 GOOS=linux GOARCH=arm64 go build $(RELEASE) -tags lambda.norpc
@@ -52,7 +52,9 @@ build-VerifyFunction: lambda-verify
 build-ResendFunction: lambda-resend
 build-ChallengeFunction: lambda-challenge
 build-ConsumeFunction: lambda-consume
+build-StartFunction: lambda-start
 build-ReceiptFunction: lambda-receipt
+build-TwilioFunction: lambda-twilio
 
 lambda-%:
 	$(LAMBDA) -o "$(ARTIFACTS_DIR)/bootstrap" ./functions/$*

@@ -13,6 +13,7 @@ Parameters:
   VerifyFunction: { Type: String }
   ChallengeFunction: { Type: String }
   ConsumeFunction: { Type: String }
+  StartFunction: { Type: String }
   Receipts: { Type: String }
   AlarmEmail: { Type: String }
   SmsMonthlySpendLimit: { Type: Number }
@@ -429,7 +430,7 @@ Resources:
       TreatMissingData: notBreaching
       Metrics:
         - Id: total
-          Expression: FILL(send, 0) + FILL(resend, 0) + FILL(verify, 0) + FILL(challenge, 0) + FILL(consume, 0)
+          Expression: FILL(send, 0) + FILL(resend, 0) + FILL(verify, 0) + FILL(challenge, 0) + FILL(consume, 0) + FILL(start, 0)
         - Id: send
           ReturnData: false
           MetricStat:
@@ -460,6 +461,12 @@ Resources:
             Stat: Sum
             Period: 300
             Metric: { Namespace: AWS/Lambda, MetricName: Throttles, Dimensions: [{ Name: FunctionName, Value: !Ref ConsumeFunction }] }
+        - Id: start
+          ReturnData: false
+          MetricStat:
+            Stat: Sum
+            Period: 300
+            Metric: { Namespace: AWS/Lambda, MetricName: Throttles, Dimensions: [{ Name: FunctionName, Value: !Ref StartFunction }] }
 
   TableThrottles:
     Type: AWS::CloudWatch::Alarm
@@ -595,6 +602,7 @@ Resources:
               ["AWS/Lambda", "Throttles", "FunctionName", "${VerifyFunction}", {"label": "verify"}],
               ["AWS/Lambda", "Throttles", "FunctionName", "${ChallengeFunction}", {"label": "challenge"}],
               ["AWS/Lambda", "Throttles", "FunctionName", "${ConsumeFunction}", {"label": "consume"}],
+              ["AWS/Lambda", "Throttles", "FunctionName", "${StartFunction}", {"label": "start"}],
               ["AWS/DynamoDB", "ReadThrottleEvents", "TableName", "${Table}", {"label": "table reads"}],
               ["AWS/DynamoDB", "WriteThrottleEvents", "TableName", "${Table}", {"label": "table writes"}]]}},
           {"type": "log", "width": 24, "height": 6, "properties": {"title": "Latest errors and warnings",

@@ -28,7 +28,7 @@ Parameters:
     ConstraintDescription: must be * or origins with their scheme and no path, such as https://app.example.com
   MemorySize:
     Type: Number
-    Description: Megabytes for the three functions that hash codes. Some new accounts allow only 512, which is slower.
+    Description: Megabytes for the functions that hash codes. Some new accounts allow only 512, which is slower.
     Default: 1769
     MinValue: 256
     MaxValue: 10240
@@ -107,6 +107,11 @@ Parameters:
     Description: Whether those include SNS's delivery logs. Both log groups must exist first; see docs/delivery.md.
     Default: "false"
     AllowedValues: ["true", "false"]
+  TwilioVerifyApi:
+    Type: String
+    Description: Whether the stack also serves Twilio Verify's API, for apps that move from it.
+    Default: "false"
+    AllowedValues: ["true", "false"]
   TurnstileSecretArn:
     Type: String
     Description: A secret holding a Cloudflare Turnstile secret key, to offer a captcha in place of a block.
@@ -169,6 +174,7 @@ Conditions:
   HasReceipts: !Equals [!Ref Receipts, "true"]
   HasMessagingReceipts: !And [!Condition HasReceipts, !Or [!Condition HasAwsSms, !Condition HasAwsNotify]]
   HasSnsReceipts: !And [!Condition HasReceipts, !Equals [!Ref SnsReceipts, "true"]]
+  HasTwilioVerifyApi: !Equals [!Ref TwilioVerifyApi, "true"]
   HasAccessLogs: !Equals [!Ref AccessLogs, "true"]
   HasWebAcl: !Not [!Equals [!Ref WebAclArn, ""]]
   HasDomain: !Not [!Equals [!Ref DomainName, ""]]
@@ -430,14 +436,14 @@ Resources:
               Condition:
                 ForAllValues:StringLike:
                   dynamodb:LeadingKeys:
-                    ["settings", "operator#*", "challenge#*", "client#resend#*", "client#verify#*", "client#earned#*", "phone#*", "guard#*",
+                    ["settings", "operator#*", "challenge#*", "client#resend#*", "client#verify#*", "client#earned#*", "phone#*", "backend#*", "guard#*",
                      !If [HasReceipts, "text#*", !Ref AWS::NoValue]]
             - Effect: Allow
               Action: dynamodb:UpdateItem
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: ["challenge#*", "client#resend#*", "phone#*", "guard#*", "budget#*"]
+                  dynamodb:LeadingKeys: ["challenge#*", "client#resend#*", "phone#*", "backend#*", "guard#*", "budget#*"]
             - Effect: Allow
               Action: secretsmanager:GetSecretValue
               Resource:
@@ -532,6 +538,91 @@ Resources:
             Method: POST
             Path: /api/v1/auth/consume-challenge
             Auth: { Authorizer: AWS_IAM, InvokeRole: NONE }
+
+  StartFunction:
+    Type: AWS::Serverless::Function
+    Metadata: { BuildMethod: makefile }
+    Properties:
+      Environment:
+        Variables:
+          OTP_TWILIO_SECRET_ARN: !Ref TwilioSecretArn
+          OTP_WEBHOOK_SECRET_ARN: !Ref WebhookSecretArn
+          OTP_CONFIGURATION_SET: !If [HasMessagingReceipts, !Ref ConfigurationSet, ""]
+          OTP_TURNSTILE_SECRET_ARN: !Ref TurnstileSecretArn
+      Policies:
+        - !Ref TextingPolicy
+        - Statement:
+            - Effect: Allow
+              Action: dynamodb:GetItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys:
+                    ["settings", "operator#*", "challenge#*", "client#send#*", "client#repeat#*", "client#verify#*", "client#earned#*", "backend#*", "guard#*"]
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: ["challenge#*", "client#send#*", "client#repeat#*", "backend#*", "guard#*", "budget#*"]
+            - Effect: Allow
+              Action: secretsmanager:GetSecretValue
+              Resource:
+                - !Ref CodeKey
+                - !If [HasTurnstileSecret, !Ref TurnstileSecretArn, !Ref AWS::NoValue]
+      Events:
+        Call:
+          Type: Api
+          Properties:
+            RestApiId: !Ref Api
+            Method: POST
+            Path: /api/v1/auth/start-challenge
+            Auth: { Authorizer: AWS_IAM, InvokeRole: NONE }
+
+  # Twilio's Go SDK takes only letters and digits.
+  TwilioVerifySecret:
+    Type: AWS::SecretsManager::Secret
+    Condition: HasTwilioVerifyApi
+    Properties:
+      Description: The auth token for phone-otp's Twilio Verify API
+      GenerateSecretString: { PasswordLength: 40, ExcludePunctuation: true }
+
+  TwilioFunction:
+    Type: AWS::Serverless::Function
+    Condition: HasTwilioVerifyApi
+    Metadata: { BuildMethod: makefile }
+    Properties:
+      Environment:
+        Variables:
+          OTP_TWILIO_SECRET_ARN: !Ref TwilioSecretArn
+          OTP_WEBHOOK_SECRET_ARN: !Ref WebhookSecretArn
+          OTP_CONFIGURATION_SET: !If [HasMessagingReceipts, !Ref ConfigurationSet, ""]
+          OTP_TWILIO_VERIFY_SECRET_ARN: !Ref TwilioVerifySecret
+          OTP_TWILIO_VERIFY_SECRET: ""
+      Policies:
+        - !Ref TextingPolicy
+        - Statement:
+            - Effect: Allow
+              Action: dynamodb:GetItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys:
+                    ["settings", "operator#*", "challenge#*", "twilio#*", "client#send#*", "client#resend#*", "client#verify#*", "client#earned#*",
+                     "backend#*", "guard#*", !If [HasReceipts, "text#*", !Ref AWS::NoValue]]
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: ["challenge#*", "twilio#*", "client#send#*", "client#resend#*", "backend#*", "guard#*", "budget#*"]
+            - Effect: Allow
+              Action: secretsmanager:GetSecretValue
+              Resource:
+                - !Ref CodeKey
+                - !Ref TwilioVerifySecret
+      Events:
+        Call: { Type: Api, Properties: { RestApiId: !Ref Api, Method: ANY, Path: "/v2/Services/{proxy+}" } }
 
   # Its role can neither read nor write a challenge, nor send a text.
   ReceiptFunction:
@@ -647,6 +738,18 @@ Resources:
             Action: execute-api:Invoke
             Resource: !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${Api}/live/POST/api/v1/auth/consume-challenge
 
+  # Apart from BackendPolicy, since it can spend money.
+  StartPolicy:
+    Type: AWS::IAM::ManagedPolicy
+    Properties:
+      Description: Lets a backend start phone-otp challenges
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Action: execute-api:Invoke
+            Resource: !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${Api}/live/POST/api/v1/auth/start-challenge
+
   WebAclAssociation:
     Type: AWS::WAFv2::WebACLAssociation
     Condition: HasWebAcl
@@ -689,6 +792,7 @@ Resources:
         VerifyFunction: !Ref VerifyFunction
         ChallengeFunction: !Ref ChallengeFunction
         ConsumeFunction: !Ref ConsumeFunction
+        StartFunction: !Ref StartFunction
         Receipts: !Ref Receipts
         AlarmEmail: !Ref AlarmEmail
         SmsMonthlySpendLimit: !Ref SmsMonthlySpendLimit
@@ -703,6 +807,13 @@ Outputs:
   BackendPolicyArn:
     Description: Attach this to each role that calls consume-challenge
     Value: !Ref BackendPolicy
+  StartPolicyArn:
+    Description: Attach this to each role that calls start-challenge
+    Value: !Ref StartPolicy
+  TwilioVerifySecretArn:
+    Condition: HasTwilioVerifyApi
+    Description: The secret that holds the auth token for Twilio's API
+    Value: !Ref TwilioVerifySecret
   TableName:
     Description: The table
     Value: !Ref Table

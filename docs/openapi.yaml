@@ -4,7 +4,7 @@ info:
   version: "1"
   description: >-
     Phone verification by SMS code. The four public routes serve the user's browser or app. The
-    application's backend then redeems the result with consume-challenge.
+    application's backend may start a challenge itself, and redeems the result with consume-challenge.
 servers:
   - url: http://127.0.0.1:3000
     description: The local server. A deployment's URL is its stack's ApiUrl output.
@@ -191,6 +191,44 @@ paths:
         "500": { $ref: "#/components/responses/Internal" }
         "503": { $ref: "#/components/responses/Unavailable" }
 
+  /api/v1/auth/start-challenge:
+    post:
+      operationId: start
+      summary: Start a challenge and text its code, from a backend
+      security: [{ iam: [] }]
+      requestBody:
+        required: true
+        content:
+          application/json:
+            schema: { $ref: "#/components/schemas/StartRequest" }
+      responses:
+        "200":
+          description: A provider took the text, or may have. That is not proof of delivery.
+          headers: *headers
+          content:
+            application/json:
+              schema:
+                type: object
+                required: [success, data]
+                additionalProperties: false
+                properties:
+                  success: { type: boolean, enum: [true] }
+                  data: { $ref: "#/components/schemas/Started" }
+        "400":
+          description: A bad field, the phone's hourly or daily limit, or a number that may not or cannot be texted.
+          headers: *waitHeaders
+          content:
+            application/json:
+              schema:
+                allOf:
+                  - $ref: "#/components/schemas/Failure"
+                  - properties: { error: { properties: { code: { enum: [validation.failed, auth.otp.send.rate_limit, auth.otp.send.destination_not_allowed] } } } }
+        "403": { $ref: "#/components/responses/CaptchaRequired" }
+        "413": { $ref: "#/components/responses/TooLarge" }
+        "429": { $ref: "#/components/responses/Blocked" }
+        "500": { $ref: "#/components/responses/Internal" }
+        "503": { $ref: "#/components/responses/NotSent" }
+
   /api/v1/auth/consume-challenge:
     post:
       operationId: consume
@@ -366,6 +404,13 @@ components:
           description: Random, and as secret as the challenge id. With the same phone, purpose and subject, it gets the same challenge and no second text.
         locale: { type: string, example: pt-BR }
         captchaToken: { $ref: "#/components/schemas/CaptchaToken" }
+    StartRequest:
+      allOf:
+        - $ref: "#/components/schemas/SendRequest"
+        - type: object
+          properties:
+            subject: { type: string, minLength: 1, maxLength: 255, description: Your id for the user. Required for the signed-in purposes. }
+            clientIp: { type: string, example: 203.0.113.7, description: The user's IPv4 or IPv6 address. }
     VerifyRequest:
       type: object
       required: [challengeId, code]
@@ -401,6 +446,11 @@ components:
           resendAvailableAt: { type: string, format: date-time, nullable: true, description: Null when no resend can succeed. }
           receiptExpected: { type: boolean, enum: [true], description: Present while a receipt may yet set deliveryFailed. }
         phone: { $ref: "#/components/schemas/Phone" }
+    Started:
+      type: object
+      required: [challengeId, expiresAt, attemptsRemaining, phoneMask, resendAvailableAt]
+      additionalProperties: false
+      properties: *issued
     Resent:
       type: object
       required: [challengeId, expiresAt, attemptsRemaining, phoneMask, resendAvailableAt, resendCount]

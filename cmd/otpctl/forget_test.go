@@ -2,10 +2,14 @@ package main
 
 import (
 	"maps"
+	"net/http/httptest"
+	"regexp"
+	"strings"
 	"testing"
 
 	"github.com/phone-otp/phone-otp/internal/admission"
 	"github.com/phone-otp/phone-otp/internal/admission/guard"
+	"github.com/phone-otp/phone-otp/internal/api/twilioverify"
 	"github.com/phone-otp/phone-otp/internal/auth/keyring"
 	"github.com/phone-otp/phone-otp/internal/auth/secret"
 	"github.com/phone-otp/phone-otp/internal/local"
@@ -119,4 +123,19 @@ func TestForgetFailsWhenItCannotBeSure(t *testing.T) {
 	contains(t, s.run("forget", gbPhone).fails(t, "may be incomplete").out, "Deleted")
 	s.put(otp.ChallengeKey("x"), "[")
 	s.run("forget", gbPhone).fails(t, "not fully erased", otp.ChallengeKey("x"))
+}
+
+func TestInspectAndForgetCoverTwiliosAPI(t *testing.T) {
+	s := startLocal(t)
+	req := httptest.NewRequest("POST", "/v2/Services/"+twilioverify.ServiceSID+"/Verifications", strings.NewReader("Channel=sms&To=%2B"+gbPhone[1:]))
+	req.SetBasicAuth(twilioverify.AccountSID, local.TwilioVerifySecret)
+	got := httptest.NewRecorder()
+	s.ServeHTTP(got, req)
+	s.run("inspect", regexp.MustCompile(`VE\w{32}`).FindString(got.Body.String())).ok(t, "State pending", gbPhone)
+	s.run("forget", gbPhone).ok(t, "1 challenge(s), 1 limit item(s)")
+	for _, prefix := range []string{"challenge#", "twilio#", "backend#"} {
+		if left := s.items(prefix); len(left) > 0 {
+			t.Errorf("%v remains", left)
+		}
+	}
 }

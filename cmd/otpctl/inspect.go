@@ -10,6 +10,7 @@ import (
 	"github.com/aws/aws-sdk-go-v2/service/sns"
 	"github.com/google/uuid"
 
+	"github.com/phone-otp/phone-otp/internal/api/twilioverify"
 	"github.com/phone-otp/phone-otp/internal/operator/doctor"
 	"github.com/phone-otp/phone-otp/internal/operator/support"
 	"github.com/phone-otp/phone-otp/internal/otp"
@@ -19,7 +20,7 @@ type inspectCmd struct {
 	target
 	format
 
-	What []string `arg:"" name:"id|ref|phone" help:"A challenge id, the log's challengeRef, or a phone as people write it. The last two scan the table."`
+	What []string `arg:"" name:"id|ref|phone" help:"A challenge id or verification SID, the log's challengeRef, or a phone as people write it. The last two scan the table."`
 }
 
 type inspection struct {
@@ -57,10 +58,14 @@ func (cmd *inspectCmd) Run(ctx context.Context, c *console) error {
 
 func (d records) inspect(ctx context.Context, words []string) (found inspection, err error) {
 	what := strings.ToLower(strings.TrimSpace(strings.Join(words, " ")))
-	switch id, notID := uuid.Parse(what); {
-	case notID == nil:
-		found.Query = logQuery("challengeRef", otp.ChallengeRef(otp.ChallengeKey(id.String())))
-		found.Challenges, err = d.ByID(ctx, id.String())
+	id, isID := twilioverify.ParseSID(what)
+	if parsed, err := uuid.Parse(what); err == nil {
+		id, isID = parsed.String(), true
+	}
+	switch {
+	case isID:
+		found.Query = logQuery("challengeRef", otp.ChallengeRef(otp.ChallengeKey(id)))
+		found.Challenges, err = d.ByID(ctx, id)
 	case refShape.MatchString(what):
 		found.Query = logQuery("challengeRef", what)
 		found.Challenges, err = d.ByRef(ctx, what)

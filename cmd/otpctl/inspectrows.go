@@ -41,18 +41,23 @@ func (i inspection) rows() (rows [][]string) {
 }
 
 func phoneRows(p *support.PhoneStatus) [][]string {
-	rows := [][]string{
-		{"Phone", fmt.Sprintf("%s (%s, %s)", p.Number, p.Country, p.Type)},
-		{"Limits", fmt.Sprintf("%d of %d texts in the last hour, %d of %d in the last day", p.Hour.Used, p.Hour.Limit, p.Day.Used, p.Day.Limit)},
-	}
-	if p.RetryAfterSeconds > 0 {
-		rows = append(rows, []string{"Limited", fmt.Sprintf("for %s, or until otpctl reset", shortDuration(time.Duration(p.RetryAfterSeconds)*time.Second))})
+	rows := append([][]string{{"Phone", fmt.Sprintf("%s (%s, %s)", p.Number, p.Country, p.Type)}}, limitRows("Limits", p.Limits)...)
+	if p.Backend.Day.Used > 0 {
+		rows = append(rows, limitRows("From backends", p.Backend)...)
 	}
 	if p.Refusal != "" {
 		rows = append(rows, []string{"Refused", p.Refusal})
 	}
 	if p.TestNumber {
 		rows = append(rows, []string{"Test number", "it has a fixed code and is never texted"})
+	}
+	return rows
+}
+
+func limitRows(title string, l support.Limits) [][]string {
+	rows := [][]string{{title, fmt.Sprintf("%d of %d texts in the last hour, %d of %d in the last day", l.Hour.Used, l.Hour.Limit, l.Day.Used, l.Day.Limit)}}
+	if l.RetryAfterSeconds > 0 {
+		rows = append(rows, []string{"Limited", fmt.Sprintf("for %s, or until otpctl reset", shortDuration(time.Duration(l.RetryAfterSeconds)*time.Second))})
 	}
 	return rows
 }

@@ -17,6 +17,7 @@ import (
 
 	"github.com/phone-otp/phone-otp/internal/local"
 	"github.com/phone-otp/phone-otp/internal/operator/client"
+	phoneotp "github.com/phone-otp/phone-otp/sdk/go"
 )
 
 func TestDemoRunsAWholeVerification(t *testing.T) {
@@ -78,12 +79,13 @@ func TestLocalSignatureCheckNamesWhatIsWrong(t *testing.T) {
 		"another region than us-east-1": {local.AccessKey, local.SecretKey, "eu-west-1"},
 		"the secret key is not":         {local.AccessKey, "wrong", local.Region},
 		"its access key is not":         {"AKIAOTHER", local.SecretKey, local.Region},
-		"no SigV4 signature":            {},
 	} {
 		api := client.API{URL: s.url, AWS: aws.Config{Region: signer[2], Credentials: credentials.NewStaticCredentialsProvider(signer[0], signer[1], "")}}
-		_, err := api.Call(t.Context(), (&smokeRun{id: uuid.NewString(), Phone: gbPhone}).consumeRequest(signer[0] != ""))
+		_, err := api.Backend().Consume(t.Context(), phoneotp.ConsumeRequest{ChallengeID: uuid.NewString(), Purpose: phoneotp.SignUp})
 		contains(t, fmt.Sprint(err), want)
 	}
+	_, err := s.api().Call(t.Context(), client.Request{Route: "start-challenge", Fields: map[string]string{}})
+	contains(t, fmt.Sprint(err), "no SigV4 signature")
 }
 
 func TestManualsSettingsForATestSuiteLiftEveryLimitThatItWouldMeet(t *testing.T) {

@@ -6,11 +6,13 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"slices"
 
 	"github.com/phone-otp/phone-otp/internal/challenge"
 	"github.com/phone-otp/phone-otp/internal/operator/client"
 	"github.com/phone-otp/phone-otp/internal/otp"
 	"github.com/phone-otp/phone-otp/internal/phone/input"
+	phoneotp "github.com/phone-otp/phone-otp/sdk/go"
 )
 
 type smokeCmd struct {
@@ -57,7 +59,7 @@ func (cmd *smokeCmd) Run(ctx context.Context, c *console) error {
 }
 
 func (r *smokeRun) send(ctx context.Context) (err error) {
-	if r.id, err = r.d.api().Call(ctx, sendRequest(r.Phone)); err != nil {
+	if r.id, err = r.open(ctx); err != nil {
 		return fmt.Errorf("%w; otpctl doctor and otpctl inspect %s may say why", err, r.Phone)
 	}
 	r.Ref = otp.ChallengeRef(otp.ChallengeKey(r.id))
@@ -72,6 +74,18 @@ func (r *smokeRun) send(ctx context.Context) (err error) {
 	return nil
 }
 
+// open uses the public route, unless that is closed for a second factor.
+func (r *smokeRun) open(ctx context.Context) (challengeID string, err error) {
+	if slices.Contains(r.d.Settings.PublicPurposes, challenge.Login) {
+		return r.d.api().Call(ctx, sendRequest(r.Phone))
+	}
+	started, err := r.d.api().Backend().Start(ctx, phoneotp.StartRequest{Phone: r.Phone, Purpose: phoneotp.Login})
+	if forbidden(err) {
+		err = fmt.Errorf("%w; your credentials need the policy in the stack's StartPolicyArn output", err)
+	}
+	return started.ChallengeID, err
+}
+
 // verify asks again after a slip, for as long as the challenge has attempts.
 func (r *smokeRun) verify(ctx context.Context) error {
 	lines := bufio.NewScanner(r.c.in)
@@ -82,17 +96,19 @@ func (r *smokeRun) verify(ctx context.Context) error {
 			continue
 		}
 		_, err := r.d.api().Call(ctx, client.Request{Route: "verify-otp", Fields: map[string]string{"challengeId": r.id, "code": code}})
-		wrong, refused := errors.AsType[*client.Refusal](err)
-		if !refused || wrong.I18nVars.AttemptsRemaining == 0 {
+		wrong, refused := errors.AsType[*phoneotp.Error](err)
+		if !refused || wrong.AttemptsRemaining == 0 {
 			return err
 		}
-		fmt.Fprintf(r.c.log, "That is not the code; %d attempt(s) left.\n", wrong.I18nVars.AttemptsRemaining)
+		fmt.Fprintf(r.c.log, "That is not the code; %d attempt(s) left.\n", wrong.AttemptsRemaining)
 	}
 	return errors.Join(errors.New("standard input ended without the right code"), lines.Err())
 }
 
 func (r *smokeRun) consumeUnsigned(ctx context.Context) error {
-	_, err := r.d.api().Call(ctx, r.consumeRequest(false))
+	_, err := r.d.api().Call(ctx, client.Request{Route: "consume-challenge", Fields: map[string]string{
+		"challengeId": r.id, "purpose": string(challenge.Login), "phone": r.Phone,
+	}})
 	if err == nil {
 		return errors.New("it was accepted, so anyone can consume a challenge")
 	}
@@ -103,7 +119,7 @@ func (r *smokeRun) consumeUnsigned(ctx context.Context) error {
 }
 
 func (r *smokeRun) consume(ctx context.Context) error {
-	_, err := r.d.api().Call(ctx, r.consumeRequest(true))
+	_, err := r.d.api().Backend().Consume(ctx, phoneotp.ConsumeRequest{ChallengeID: r.id, Purpose: phoneotp.Login, Phone: r.Phone})
 	if forbidden(err) {
 		return fmt.Errorf("%w; your credentials need the policy in the stack's BackendPolicyArn output", err)
 	}
@@ -114,12 +130,7 @@ func sendRequest(phone string) client.Request {
 	return client.Request{Route: "send-otp", Fields: map[string]string{"phone": phone, "purpose": string(challenge.Login)}}
 }
 
-func (r *smokeRun) consumeRequest(signed bool) client.Request {
-	fields := map[string]string{"challengeId": r.id, "purpose": string(challenge.Login), "phone": r.Phone}
-	return client.Request{Route: "consume-challenge", Fields: fields, Signed: signed}
-}
-
 func forbidden(err error) bool {
-	r, ok := errors.AsType[*client.Refusal](err)
+	r, ok := errors.AsType[*phoneotp.Error](err)
 	return ok && r.Status == http.StatusForbidden
 }

@@ -57,17 +57,26 @@ type Call struct {
 	// could otherwise repeat one to guess for free.
 	ID  store.ChangeID
 	Now time.Time
-	// Client is the address that the request came from.
-	Client   netip.Addr
+	// Client is the user's address. A backend may leave it out.
+	Client netip.Addr
+	// Backend marks a caller that has proved itself the operator's own.
+	Backend  bool
 	Settings *settings.Settings
 	Audit    *audit.Entry
 }
+
+// hasClient is false for a backend that names no user. Its requests count against no address or network,
+// or all of its users would share one.
+func (c *Call) hasClient() bool { return !c.Backend || c.Client.IsValid() }
 
 // Request asks to text one phone.
 type Request struct {
 	Phone phone.Number
 	// TestNumber marks a phone with a fixed code. Nothing is texted, so only its own limits apply.
 	TestNumber bool
+	// Backend marks a challenge that a backend started. Its texts have limits per phone of their own, so
+	// a stranger cannot use them up.
+	Backend bool
 	// Resend is false for a challenge's first text.
 	Resend bool
 	// Charge is that of the challenge's last text, if it has had one.
@@ -100,7 +109,7 @@ func (g *Gate) Admit(ctx context.Context, call *Call, req Request) (*Permit, err
 		return nil, err
 	}
 	captcha := &captchaCheck{verifier: g.Captcha, call: call, token: req.CaptchaToken}
-	if !req.Resend && !req.TestNumber {
+	if !req.Resend && !req.TestNumber && !req.Backend {
 		if err := captcha.requireIfAlways(ctx); err != nil {
 			return nil, err
 		}
@@ -122,8 +131,13 @@ func (g *Gate) charge(ctx context.Context, p *Permit, req Request, captcha *capt
 		return err
 	}
 	text := guardRequest(call, key, req)
-	text.Source = source(key, call.Client)
+	if call.hasClient() {
+		text.Source = source(key, call.Client)
+	}
 	window := store.Absent[limit.Window](PhoneKey(text.PhoneKey))
+	if req.Backend {
+		window.Key = BackendPhoneKey(text.PhoneKey)
+	}
 	p.phone, err = g.limiter.Spend(ctx, window, call.ID, call.Settings.PhoneRates(req.TestNumber)...)
 	if _, full := errors.AsType[limit.ExceededError](err); full {
 		return fmt.Errorf("%w: %w", ErrPhoneLimit, err)

@@ -29,7 +29,7 @@ const (
 	typingTime = 30 * time.Second
 )
 
-// ClientLimit is one client's use of one route.
+// ClientLimit is one client's use of one route. The zero value is no limit.
 type ClientLimit struct {
 	route  string
 	window store.Record[limit.Window]
@@ -51,6 +51,14 @@ func (g *Gate) FindClient(ctx context.Context, route string, client netip.Addr, 
 	return ClientLimit{route, window}, nil
 }
 
+// FindNamedClient is FindClient for the user that a backend names, if it names one.
+func (g *Gate) FindNamedClient(ctx context.Context, call *Call, route string) (ClientLimit, error) {
+	if !call.hasClient() {
+		return ClientLimit{}, nil
+	}
+	return g.FindClient(ctx, route, call.Client, false)
+}
+
 // KnownFull gives a limit.ExceededError if this instance has already found the limit full, and
 // nothing can have made room since. It makes no store call, so a flood costs none.
 func (g *Gate) KnownFull(call *Call, l ClientLimit) error {
@@ -67,6 +75,9 @@ func (g *Gate) AdmitClient(ctx context.Context, call *Call, l ClientLimit) error
 }
 
 func (g *Gate) spendClient(ctx context.Context, call *Call, l ClientLimit, id store.ChangeID) (limit.Charge, error) {
+	if l.route == "" {
+		return limit.Charge{}, nil
+	}
 	terms := l.terms(call)
 	charge, err := g.limiter.Spend(ctx, l.window, id, terms.rate)
 	if _, full := errors.AsType[limit.ExceededError](err); full && terms.earned > 0 {
@@ -113,7 +124,7 @@ func (g *Gate) earnedRate(ctx context.Context, call *Call, route string) (limit.
 
 // earn notes a right code, which raises its client's limits.
 func (g *Gate) earn(ctx context.Context, call *Call) error {
-	if call.Settings.Throttles.EarnedPerVerification == 0 {
+	if call.Settings.Throttles.EarnedPerVerification == 0 || !call.hasClient() {
 		return nil
 	}
 	codes, err := g.FindClient(ctx, rightCodes, call.Client, false)
@@ -125,6 +136,9 @@ func (g *Gate) earn(ctx context.Context, call *Call) error {
 
 // checkCanVerify refuses a text whose code would expire before the client's limit on verify has room.
 func (g *Gate) checkCanVerify(ctx context.Context, call *Call) error {
+	if !call.hasClient() {
+		return nil
+	}
 	verifies, err := g.FindClient(ctx, VerifyRoute, call.Client, true)
 	if err != nil {
 		return err

@@ -17,6 +17,9 @@ func PhoneDigest(key keyring.Key, e164 string) string { return key.Digest(phone.
 // PhoneKey is the item key of a phone's limits.
 func PhoneKey(digest string) string { return "phone#" + digest }
 
+// BackendPhoneKey is that of its limits for the challenges that backends start.
+func BackendPhoneKey(digest string) string { return "backend#" + digest }
+
 // clientKey is the item key of a client's limit on one route.
 func clientKey(key keyring.Key, route string, client netip.Addr) string {
 	return "client#" + route + "#" + key.Digest(subscriber(client).String())

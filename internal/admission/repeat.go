@@ -75,7 +75,7 @@ func (g *Gate) spendKeyed(ctx context.Context, call *Call, sends ClientLimit, ch
 }
 
 func (g *Gate) spendRepeat(ctx context.Context, call *Call) error {
-	l, err := g.FindClient(ctx, repeats, call.Client, false)
+	l, err := g.FindNamedClient(ctx, call, repeats)
 	if err != nil {
 		return err
 	}

@@ -4,7 +4,6 @@ import (
 	"encoding/json"
 	"errors"
 	"math"
-	"net/http"
 	"strconv"
 	"time"
 
@@ -56,14 +55,11 @@ func (g *Gateway) headers(r *request) map[string]string {
 	return headers
 }
 
-// reply wraps an outcome for the client and records it in the entry. An error's own text goes only
-// to the entry.
+// reply wraps an outcome for the client.
 func reply(headers map[string]string, entry *audit.Entry, data any, err error) events.APIGatewayProxyResponse {
 	out := envelope{Success: true, Data: data}
-	entry.Status, entry.Reason = http.StatusOK, "ok"
 	if err != nil {
-		f, reason := classify(err)
-		entry.Status, entry.Reason, entry.Cause = f.Status, reason, err.Error()
+		f, _ := classify(err)
 		out = envelope{Error: describe(f, err, entry.CorrelationID)}
 		if seconds, ok := out.Error.I18nVars["retryAfterSeconds"]; ok {
 			headers["Retry-After"] = strconv.Itoa(seconds)

@@ -110,6 +110,9 @@ func classify(err error) (f Failure, reason string) {
 	return f, "internal"
 }
 
+// Invalid is a fault in a request's input. The message must not quote the request.
+func Invalid(message string) error { return validationError{message} }
+
 // retryAfter is the wait that cures a refusal, or zero.
 func retryAfter(f Failure, err error) time.Duration {
 	if exceeded, ok := errors.AsType[limit.ExceededError](err); ok {

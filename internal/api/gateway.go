@@ -51,29 +51,45 @@ type action func() (data any, err error)
 
 func (g *Gateway) handler(rt route) Handler {
 	return func(ctx context.Context, event events.APIGatewayProxyRequest) (events.APIGatewayProxyResponse, error) {
-		start := time.Now()
-		entry := &audit.Entry{
-			Route: rt.name, CorrelationID: uuid.NewString(), GatewayRequestID: event.RequestContext.ExtendedRequestID,
-		}
-		r := &request{event: &event, Call: otp.Call{ID: store.ChangeID(rand.Text()[:8]), Audit: entry}}
+		r := &request{event: &event, Call: NewCall(rt.name, &event)}
 		headers := g.headers(r)
 		if event.HTTPMethod == http.MethodOptions {
 			return preflight(headers), nil
 		}
-
-		ctx, cancel := context.WithTimeout(audit.With(ctx, entry), timeAllowed(ctx))
-		defer cancel()
 		var data any
-		err := parallel.Safely(func() (err error) {
+		err := g.Run(ctx, &r.Call, func(ctx context.Context) (err error) {
 			data, err = g.serve(ctx, rt, r)
 			return err
 		})
-		response := reply(headers, entry, data, err)
-		entry.Took = time.Since(start)
-		g.Log.Write(ctx, g.Now(), entry)
-		return response, nil
+		return reply(headers, r.Audit, data, err), nil
 	}
 }
+
+// NewCall gives a request its ids and its audit entry.
+func NewCall(route string, event *events.APIGatewayProxyRequest) otp.Call {
+	return otp.Call{
+		ID:    store.ChangeID(rand.Text()[:8]),
+		Audit: &audit.Entry{Route: route, CorrelationID: uuid.NewString(), GatewayRequestID: event.RequestContext.ExtendedRequestID},
+	}
+}
+
+// Run does a request's work within its time limit, and logs the outcome. An error's own text goes only to the log.
+func (g *Gateway) Run(ctx context.Context, call *otp.Call, work func(context.Context) error) error {
+	start, entry := time.Now(), call.Audit
+	ctx, cancel := context.WithTimeout(audit.With(ctx, entry), timeAllowed(ctx))
+	defer cancel()
+	err := parallel.Safely(func() error { return work(ctx) })
+	entry.Status, entry.Reason, entry.Took = http.StatusOK, "ok", time.Since(start)
+	if err != nil {
+		f, reason := classify(err)
+		entry.Status, entry.Reason, entry.Cause = f.Status, reason, err.Error()
+	}
+	g.Log.Write(ctx, g.Now(), entry)
+	return err
+}
+
+// Time is the present, as exactly as a reply can give it.
+func (g *Gateway) Time() time.Time { return g.Now().UTC().Truncate(time.Millisecond) }
 
 func (g *Gateway) serve(ctx context.Context, rt route, r *request) (data any, err error) {
 	if err := r.loadBody(); err != nil {
@@ -106,7 +122,7 @@ func (g *Gateway) serve(ctx context.Context, rt route, r *request) (data any, er
 	if err != nil {
 		return nil, err
 	}
-	r.Now = g.Now().UTC().Truncate(time.Millisecond)
+	r.Now, r.Backend = g.Time(), !rt.public
 	if rt.limitsItself != nil {
 		if act := rt.limitsItself(ctx, r, client); act != nil {
 			return act()

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -20,7 +21,7 @@ type Tokens interface {
 	Subject(ctx context.Context, token string, now time.Time) (string, error)
 }
 
-// SendReaders read the parts of a request that only the send route has.
+// SendReaders read the parts of a request that only the routes which start a challenge have.
 type SendReaders struct {
 	Phones phone.Reader
 	// Tokens is nil if the deployment has no issuer.
@@ -37,7 +38,7 @@ func (g *Gateway) Send(sender *otp.Sender, in SendReaders) Handler {
 			if f, err := r.form(); err != nil || f.fields["idempotencyKey"] == nil {
 				return nil
 			}
-			req, key, err := r.sendRequest(in)
+			req, key, err := r.publicSend(in)
 			if err != nil || key == "" {
 				return nil
 			}
@@ -55,7 +56,7 @@ func (g *Gateway) Send(sender *otp.Sender, in SendReaders) Handler {
 			}
 		},
 		read: func(ctx context.Context, r *request) (action, error) {
-			req, _, err := r.sendRequest(in)
+			req, _, err := r.publicSend(in)
 			return func() (any, error) {
 				if err := r.bindSubject(ctx, in.Tokens, &req); err != nil {
 					return nil, err
@@ -67,12 +68,21 @@ func (g *Gateway) Send(sender *otp.Sender, in SendReaders) Handler {
 	})
 }
 
-// sendRequest reads a send's body. The key is "" if it has no idempotency key.
-func (r *request) sendRequest(in SendReaders) (req otp.SendRequest, key string, err error) {
+// publicSend reads send-otp's body. The key is "" if it has no idempotency key.
+func (r *request) publicSend(in SendReaders) (req otp.SendRequest, key string, err error) {
 	f, err := r.form()
 	if err != nil {
 		return otp.SendRequest{}, "", err
 	}
+	req, key = r.sendFields(f, in)
+	if req.Purpose != "" && !slices.Contains(r.Settings.PublicPurposes, req.Purpose) {
+		f.problems = append(f.problems, "purpose is not in auth.public_purposes, so only a backend can start it")
+	}
+	return req, key, f.err()
+}
+
+// sendFields reads what send-otp and start-challenge share.
+func (r *request) sendFields(f *form, in SendReaders) (req otp.SendRequest, key string) {
 	region := field(f, "region", optional, region)
 	req = otp.SendRequest{
 		Phone:        field(f, "phone", required, r.phone(in.Phones, r.Settings.LenientInput || region != "", region)),
@@ -80,12 +90,8 @@ func (r *request) sendRequest(in SendReaders) (req otp.SendRequest, key string, 
 		CaptchaToken: field(f, "captchaToken", optional, upTo(maxCaptchaToken)),
 	}
 	req.Language = in.Language(field(f, "locale", optional, upTo(MaxBody)), r.header("Accept-Language"), req.Phone.Country)
-	key = field(f, "idempotencyKey", optional, randomUUID)
 	r.Audit.Purpose = string(req.Purpose)
-	if err := f.err(); err != nil {
-		return otp.SendRequest{}, "", err
-	}
-	return req, key, nil
+	return req, field(f, "idempotencyKey", optional, randomUUID)
 }
 
 // Resend is POST /api/v1/auth/resend-otp.

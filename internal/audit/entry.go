@@ -23,7 +23,9 @@ const (
 
 // Entry collects what is known of one request.
 type Entry struct {
-	Route            string
+	Route string
+	// API is "twilio" for a request in Twilio's form. Route and Status are then what our own API's would be.
+	API              string
 	CorrelationID    string
 	GatewayRequestID string
 

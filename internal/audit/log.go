@@ -53,6 +53,7 @@ func (e *Entry) details() []slog.Attr {
 	attrs := slices.DeleteFunc([]slog.Attr{
 		slog.String("correlationId", e.CorrelationID),
 		slog.String("gatewayRequestId", e.GatewayRequestID),
+		slog.String("api", e.API),
 		slog.String("cause", e.Cause),
 		slog.String("challengeRef", e.ChallengeRef),
 		slog.String("purpose", e.Purpose),

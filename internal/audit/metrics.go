@@ -30,10 +30,11 @@ func (e *Entry) metrics() []metric {
 	judged := e.Route == "verify" && !e.Test && (e.Status == http.StatusOK || e.Status == http.StatusUnauthorized)
 	// Only a well-formed request within its client's limit gets as far as having a phone.
 	refused := e.Status/100 == 4 && e.PhoneMask != "" && !e.Test
+	first := e.Route == "send" || e.Route == "start"
 
-	count("Sends", "", sent && e.Route == "send")
+	count("Sends", "", sent && first)
 	count("Resends", "", sent && e.Route == "resend")
-	count("SendRefusals", "", refused && e.Route == "send")
+	count("SendRefusals", "", refused && first)
 	count("Verifications", "reason", judged)
 	count("Throttles", "", e.Reason == "throttled")
 	count("PhoneLimitRefusals", "", e.Reason == "phone_limit")

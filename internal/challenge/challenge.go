@@ -27,6 +27,8 @@ type Rules struct {
 	ConsumeWindow        time.Duration
 	AcceptPreviousCode   bool
 	ResendResetsAttempts bool
+	// ResendAddsCode makes a resend's code work beside all earlier ones, until the first expires.
+	ResendAddsCode bool
 }
 
 // Code is one issued code. Its salted Hash also serves as its identity.
@@ -55,6 +57,8 @@ type Challenge struct {
 	Language string       `json:"lang"`
 	// Test marks a configured test number: its code is fixed and nothing was texted.
 	Test bool `json:"test,omitempty"`
+	// Backend marks a challenge that the operator's own backend started.
+	Backend bool `json:"backend,omitempty"`
 	// Starting is set while a send with an idempotency key is making the first text; see start.go.
 	Starting *Stamp `json:"starting,omitempty"`
 
@@ -62,6 +66,8 @@ type Challenge struct {
 	Previous *Code `json:"prev,omitempty"`
 	// PreviousStands keeps Previous working, because Code is from a resend whose fate nobody recorded.
 	PreviousStands bool `json:"stands,omitempty"`
+	// Earlier holds the codes before Code, oldest first, under Rules.ResendAddsCode.
+	Earlier []Code `json:"earlier,omitempty"`
 	// Guesses holds the id of each request that spent an attempt.
 	Guesses    []string   `json:"guesses,omitempty"`
 	Resends    int        `json:"resends,omitempty"`
@@ -72,6 +78,7 @@ type Challenge struct {
 
 	Used     *Stamp `json:"used,omitempty"`
 	Consumed *Stamp `json:"consumed,omitempty"`
+	Canceled *Stamp `json:"canceled,omitempty"`
 }
 
 // Status is what a client may know of a challenge's progress.
@@ -82,6 +89,7 @@ const (
 	Pending   Status = "pending"
 	Verified  Status = "verified"
 	Exhausted Status = "exhausted"
+	Canceled  Status = "canceled"
 )
 
 // Exists reports whether the challenge was ever issued.
@@ -98,8 +106,21 @@ func (c *Challenge) Current() Code {
 	return c.Code
 }
 
+// SentAt lists the times of Earlier and then of Code.
+func (c *Challenge) SentAt() (times []time.Time) {
+	for _, code := range c.Earlier {
+		times = append(times, code.SentAt)
+	}
+	return append(times, c.Code.SentAt)
+}
+
 // Expired reports whether the newest code's time is up.
 func (c *Challenge) Expired(now time.Time) bool { return !now.Before(c.Current().ExpiresAt) }
+
+// Open reports whether the challenge may yet be verified, given a code and an attempt.
+func (c *Challenge) Open(now time.Time) bool {
+	return c.Exists() && c.Used == nil && c.Canceled == nil && !c.Expired(now)
+}
 
 // Visible reports whether the holder of the id may still look at the challenge: until its code expires
 // and, once verified, for as long as it can be consumed.
@@ -123,6 +144,8 @@ func (c *Challenge) Status(r Rules) Status {
 	switch {
 	case c.Used != nil:
 		return Verified
+	case c.Canceled != nil:
+		return Canceled
 	case c.AttemptsRemaining(r) == 0:
 		return Exhausted
 	default:

@@ -75,7 +75,7 @@ func offered(name string) step {
 	return func(s *story) {
 		s.now = s.now.Add(s.rules.ResendCooldown)
 		check(s.BeginResend(s.rules, name, s.now))
-		check(s.Offer(name, s.code(name)))
+		check(s.Offer(s.rules, name, s.code(name)))
 	}
 }
 

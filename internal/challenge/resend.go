@@ -50,7 +50,7 @@ func (c *Challenge) resendsSpent(r Rules) bool {
 func (c *Challenge) BeginResend(r Rules, id string, now time.Time) error {
 	wait := c.Current().SentAt.Add(r.ResendCooldown).Sub(now)
 	switch {
-	case !c.Exists() || c.Used != nil || c.Expired(now):
+	case !c.Open(now):
 		return ErrNotResendable
 	case c.resending(id):
 		return nil
@@ -63,7 +63,7 @@ func (c *Challenge) BeginResend(r Rules, id string, now time.Time) error {
 	case c.Resend != nil && now.Before(c.Resend.Began.At.Add(timeout.Lease)):
 		return CooldownError{c.Resend.Began.At.Add(max(r.ResendCooldown, timeout.Lease)).Sub(now)}
 	case c.offered() != nil:
-		c.adoptAbandonedCode()
+		c.adoptAbandonedCode(r)
 	}
 	c.Resend = &Resend{Began: Stamp{At: now, By: id}}
 	return nil
@@ -72,8 +72,10 @@ func (c *Challenge) BeginResend(r Rules, id string, now time.Time) error {
 // adoptAbandonedCode settles a resend whose request ended without saying whether its text went. It
 // counts as a resend, and its code works. But the last code known to have gone may be the only one that
 // the user has, so that works too, on the same attempts, until a resend finishes.
-func (c *Challenge) adoptAbandonedCode() {
-	if !c.PreviousStands {
+func (c *Challenge) adoptAbandonedCode(r Rules) {
+	if r.ResendAddsCode {
+		c.Earlier = append(c.Earlier, c.Code)
+	} else if !c.PreviousStands {
 		c.Previous, c.PreviousStands = new(c.Code), true
 	}
 	c.Code = *c.Resend.Code
@@ -81,9 +83,12 @@ func (c *Challenge) adoptAbandonedCode() {
 }
 
 // Offer stores the new code, before it is texted.
-func (c *Challenge) Offer(id string, code Code) error {
-	if c.Used != nil || !c.resending(id) {
+func (c *Challenge) Offer(r Rules, id string, code Code) error {
+	if c.Used != nil || c.Canceled != nil || !c.resending(id) {
 		return ErrNotResendable
+	}
+	if r.ResendAddsCode {
+		code.ExpiresAt = c.Code.ExpiresAt
 	}
 	if c.Resend.Code == nil {
 		c.Resend.Code, c.Resend.Spent = &code, len(c.Guesses)
@@ -98,6 +103,8 @@ func (c *Challenge) FinishResend(r Rules, id string, deliveries []Delivery) {
 	}
 	if next := c.Resend.Code; next != nil {
 		switch {
+		case r.ResendAddsCode:
+			c.Earlier = append(c.Earlier, c.Code)
 		case !r.AcceptPreviousCode:
 			c.Previous = nil
 		case !c.PreviousStands:

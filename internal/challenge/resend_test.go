@@ -56,7 +56,7 @@ func TestResendAvailableAt(t *testing.T) {
 
 func TestOnlyTheRequestThatBeganAResendCanContinueIt(t *testing.T) {
 	s := after(offered("second"), finished("other"), aborted("other"))
-	wantError(t, "offer", s.Offer("other", s.code("other")), ErrNotResendable)
+	wantError(t, "offer", s.Offer(s.rules, "other", s.code("other")), ErrNotResendable)
 	if s.Resends != 0 || s.Current().Hash != "second" {
 		t.Errorf("got %+v", s.Challenge)
 	}

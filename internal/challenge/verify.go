@@ -24,7 +24,7 @@ func (c *Challenge) Claimable(r Rules, now time.Time) error {
 	switch {
 	case !c.Exists():
 		return ErrUnknown
-	case c.Expired(now):
+	case c.Expired(now), c.Canceled != nil:
 		return ErrExpired
 	case c.Used != nil:
 		return ErrAlreadyUsed
@@ -54,6 +54,9 @@ func (c *Challenge) Live(r Rules, now time.Time) []Code {
 	if r.AcceptPreviousCode || c.PreviousStands {
 		candidates = append(candidates, c.Previous)
 	}
+	for i := range slices.Backward(c.Earlier) {
+		candidates = append(candidates, &c.Earlier[i])
+	}
 	var live []Code
 	for _, code := range candidates {
 		if code != nil && now.Before(code.ExpiresAt) {
@@ -73,11 +76,24 @@ func (c *Challenge) Confirm(r Rules, id string, matched Code, now time.Time) err
 		return nil
 	case c.Used != nil:
 		return ErrAlreadyUsed
+	case c.Canceled != nil:
+		return ErrExpired
 	case !slices.ContainsFunc(c.Live(r, now), func(live Code) bool { return live.Hash == matched.Hash }):
 		return WrongCodeError{c.AttemptsRemaining(r)}
 	}
 	c.Used = &Stamp{At: now, By: id}
 	// Only wrong guesses count as attempts.
 	c.Guesses = slices.DeleteFunc(c.Guesses, func(guess string) bool { return guess == id })
+	return nil
+}
+
+// Cancel ends an open challenge, so that no code works and none can be resent.
+func (c *Challenge) Cancel(id string, now time.Time) error {
+	switch {
+	case c.Open(now):
+		c.Canceled = &Stamp{At: now, By: id}
+	case c.Canceled == nil || c.Expired(now):
+		return ErrNotFound
+	}
 	return nil
 }

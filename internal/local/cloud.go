@@ -29,6 +29,8 @@ const (
 	SecretKey = "local"
 	CodeKey   = "local-code-key-not-a-secret"
 	JWTSecret = "local-jwt-secret-not-a-secret-0123456789"
+	// TwilioVerifySecret is the password for Twilio's API.
+	TwilioVerifySecret = "local"
 	// WebhookSecret's key is "local-webhook-key-not-a-secret".
 	WebhookSecret = "whsec_bG9jYWwtd2ViaG9vay1rZXktbm90LWEtc2VjcmV0"
 )

@@ -10,7 +10,9 @@ import (
 	"github.com/phone-otp/phone-otp/internal/app"
 	"github.com/phone-otp/phone-otp/internal/app/send"
 	"github.com/phone-otp/phone-otp/internal/app/sender"
+	"github.com/phone-otp/phone-otp/internal/app/start"
 	"github.com/phone-otp/phone-otp/internal/app/tracking"
+	"github.com/phone-otp/phone-otp/internal/app/twilioapi"
 	"github.com/phone-otp/phone-otp/internal/phone/plan"
 )
 
@@ -24,15 +26,22 @@ var Routes = map[string]Route{
 	"resend":    {"POST", "/api/v1/auth/resend-otp"},
 	"challenge": {"GET", "/api/v1/auth/challenge/{id}"},
 	"consume":   {"POST", "/api/v1/auth/consume-challenge"},
+	"start":     {"POST", "/api/v1/auth/start-challenge"},
 }
 
-// Functions builds the handlers of Routes on one instance, as the functions' own mains do.
+// Signed reports whether a function's route is for backends.
+func Signed(function string) bool { return function == "consume" || function == "start" }
+
+// Functions builds the handlers of Routes, and Twilio's API, on one instance, as the functions' own mains do.
 func Functions(a *app.App) (map[string]api.Handler, error) {
 	functions := map[string]api.Handler{"verify": a.Gateway.Verify(), "consume": a.Gateway.Consume(plan.Reader{})}
 	for name, build := range map[string]func(*app.App) (api.Handler, error){
-		"send": send.Route, "resend": sender.ResendRoute, "challenge": tracking.ChallengeRoute,
+		"send": send.Route, "start": start.Route, "twilio": twilioapi.Route, "resend": sender.ResendRoute, "challenge": tracking.ChallengeRoute,
 	} {
 		var err error
+		if name == "twilio" && a.Secret("OTP_TWILIO_VERIFY_SECRET") == nil {
+			continue
+		}
 		if functions[name], err = build(a); err != nil {
 			return nil, err
 		}

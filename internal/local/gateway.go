@@ -27,6 +27,7 @@ func (s *Server) invoke(function string, authorize func(r *http.Request, body []
 		}
 		event := events.APIGatewayProxyRequest{
 			HTTPMethod: r.Method, Path: r.URL.Path, MultiValueHeaders: r.Header,
+			Headers:        map[string]string{"Host": r.Host, "X-Forwarded-Proto": "http"},
 			PathParameters: map[string]string{"id": r.PathValue("id")},
 			Body:           base64.StdEncoding.EncodeToString(body), IsBase64Encoded: true,
 		}

@@ -21,7 +21,7 @@ type Options struct {
 	// Settings and Origins are OTP_SETTINGS and OTP_CORS_ORIGINS. Origins defaults to all.
 	Settings string
 	Origins  string
-	// Region is the one for which consume's callers must sign. It defaults to the constant Region.
+	// Region is the one for which backends must sign. It defaults to the constant Region.
 	Region string
 	// Intercept, if set, wraps the transport of the functions' calls to AWS. Tests break those with it.
 	Intercept func(http.RoundTripper) http.RoundTripper
@@ -47,7 +47,8 @@ func NewServer(o Options) (*Server, error) {
 	}
 	// Nothing else of the process's environment gets in, so a local run cannot reach a real provider.
 	vars := map[string]string{
-		"OTP_TABLE": Table, "OTP_CODE_KEY": CodeKey, "OTP_JWT_SECRET": JWTSecret, "OTP_WEBHOOK_SECRET": WebhookSecret, "OTP_RECEIPTS": "true",
+		"OTP_TABLE": Table, "OTP_CODE_KEY": CodeKey, "OTP_JWT_SECRET": JWTSecret,
+		"OTP_WEBHOOK_SECRET": WebhookSecret, "OTP_TWILIO_VERIFY_SECRET": TwilioVerifySecret, "OTP_RECEIPTS": "true",
 		"OTP_SETTINGS": cmp.Or(o.Settings, "{}"), "OTP_CORS_ORIGINS": cmp.Or(o.Origins, "*"),
 	}
 	s := &Server{ServeMux: http.NewServeMux(), Cloud: cloud, region: cmp.Or(o.Region, Region)}
@@ -57,7 +58,7 @@ func NewServer(o Options) (*Server, error) {
 	}
 
 	for name, route := range Routes {
-		if name == "consume" {
+		if Signed(name) {
 			s.Handle(route.Method+" "+route.Path, s.invoke(name, s.checkSignature))
 			continue
 		}
@@ -66,7 +67,10 @@ func NewServer(o Options) (*Server, error) {
 	}
 	s.HandleFunc("/", unknownRoute)
 	web.Mount(s.ServeMux)
-	s.Handle("POST /dev/consume", s.invoke("consume", func(*http.Request, []byte) error { return nil }))
+	s.Handle("/v2/Services/", s.invoke("twilio", nil))
+	for _, name := range []string{"consume", "start"} {
+		s.Handle("POST /dev/"+name, s.invoke(name, func(*http.Request, []byte) error { return nil }))
+	}
 	s.Handle("POST /dev/aws/", cloud)
 	s.HandleFunc("GET /dev/inbox", func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, cloud.Inbox.Texts(), nil) })
 	s.HandleFunc("GET /dev/fate", s.fate)

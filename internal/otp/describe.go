@@ -1,6 +1,7 @@
 package otp
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -20,6 +21,10 @@ type View struct {
 	Resends           int
 	// ResendAvailableAt is nil when no resend can succeed.
 	ResendAvailableAt *time.Time
+	// SentAt holds the time of each code that is kept, oldest first, and ChangedAt that of the last change
+	// other than a wrong guess.
+	SentAt    []time.Time
+	ChangedAt time.Time
 	// ReceiptExpected means that a later look may find DeliveryFailure set.
 	ReceiptExpected bool
 	// DeliveryFailure is why the newest text did not arrive, or "" if no receipt says so.
@@ -45,9 +50,21 @@ func (s *Service) view(call *Call, f *Found) View {
 	if at, ok := c.ResendAvailableAt(rules); ok {
 		v.ResendAvailableAt = &at
 	}
+	v.SentAt, v.ChangedAt = c.SentAt(), c.Code.SentAt
+	if end := cmp.Or(c.Used, c.Canceled); end != nil {
+		v.ChangedAt = end.At
+	}
 	_, v.ReceiptExpected = s.awaitedText(c)
 	if f.failed.isNewest(c) {
 		v.DeliveryFailure = f.failed.cause
 	}
 	return v
+}
+
+// Cancel ends a challenge before it is verified.
+func (s *Service) Cancel(ctx context.Context, call *Call, f Found) (View, error) {
+	if err := s.update(ctx, call, &f, func(c *challenge.Challenge) error { return c.Cancel(string(call.ID), call.Now) }); err != nil {
+		return View{}, err
+	}
+	return s.view(call, &f), nil
 }

@@ -3,6 +3,8 @@ package otp
 import (
 	"crypto/sha256"
 	"encoding/hex"
+
+	"github.com/phone-otp/phone-otp/internal/phone"
 )
 
 // ChallengePrefix starts the item key of every challenge. The roles in the template grant access
@@ -15,6 +17,10 @@ func ChallengeKey(id string) string { return ChallengePrefix + fingerprint(id) }
 
 // ChallengeRef shortens a challenge's item key to what the audit log shows.
 func ChallengeRef(itemKey string) string { return itemKey[len(ChallengePrefix):][:12] }
+
+// LatestKey is the item that names a phone's latest challenge in Twilio's API, which finds challenges by
+// phone. It takes no hashing key either, and so says no more than that challenge, which holds the phone.
+func LatestKey(e164 string) string { return "twilio#" + fingerprint(phone.Identity(e164)) }
 
 func fingerprint(s string) string {
 	sum := sha256.Sum256([]byte(s))

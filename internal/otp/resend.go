@@ -37,7 +37,7 @@ func (s *Sender) Resend(ctx context.Context, call *Call, f Found, captchaToken s
 
 	err = s.update(ctx, call, &f, func(c *challenge.Challenge) error {
 		c.Charge = permit.Charge()
-		return c.Offer(id, code.stored)
+		return c.Offer(rules, id, code.stored)
 	})
 	if err != nil {
 		abort(nil, permit)

@@ -18,7 +18,7 @@ import (
 type SendRequest struct {
 	Phone   phone.Number
 	Purpose challenge.Purpose
-	// Subject comes from a checked token, for the purposes that need one.
+	// Subject comes from a checked token or from a backend.
 	Subject      string
 	Language     string
 	CaptchaToken string
@@ -58,7 +58,7 @@ func (s *Sender) Send(ctx context.Context, call *Call, req SendRequest) (View, e
 
 // newChallenge has everything but a code.
 func newChallenge(call *Call, id string, req SendRequest) challenge.Challenge {
-	c := challenge.Challenge{Purpose: req.Purpose, Phone: req.Phone, Subject: req.Subject, Language: req.Language}
+	c := challenge.Challenge{Purpose: req.Purpose, Phone: req.Phone, Subject: req.Subject, Language: req.Language, Backend: call.Backend}
 	if test, ok := call.Settings.TestNumber(c.Phone.E164, call.Now); ok {
 		c.MarkTest(testCodeDigest(id, test.Code))
 	}

@@ -71,7 +71,7 @@ func (s *Sender) deliver(ctx context.Context, call *Call, c *challenge.Challenge
 	if c.Test {
 		return delivery.Outcome{Result: delivery.Accepted}
 	}
-	sending, lifetime := call.Settings.For(c.Phone.Country), call.Settings.Rules.TTL
+	sending, lifetime := call.Settings.For(c.Phone.Country), c.Current().ExpiresAt.Sub(call.Now)
 	message := delivery.Message{
 		To: c.Phone.E164, Country: c.Phone.Country, Mobile: c.Phone.IsMobile(), Lifetime: lifetime,
 		Text: s.Compose(sending.Style, c.Language, string(c.Purpose), digits, lifetime), Code: digits, Language: c.Language,

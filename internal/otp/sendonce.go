@@ -34,7 +34,12 @@ func (s *Sender) SendOnce(ctx context.Context, call *Call, req SendRequest, key 
 	if err := s.Gate.AdmitKeyed(ctx, call, client, f.record.Key, f.record.Value.Begun(call.Now)); err != nil {
 		return View{}, err
 	}
+	return s.SendAs(ctx, call, f, req)
+}
 
+// SendAs starts the challenge with f's id, unless another request has. Its caller has chosen that id, and
+// counted the request against its client's limit.
+func (s *Sender) SendAs(ctx context.Context, call *Call, f Found, req SendRequest) (View, error) {
 	fresh := newChallenge(call, f.ID, req)
 	if !f.record.Value.Exists() {
 		if err := admission.Screen(call.Settings, admissionRequest(&fresh)); err != nil {
@@ -61,6 +66,10 @@ func (s *Sender) SendOnce(ctx context.Context, call *Call, req SendRequest, key 
 // phone it takes no hashing key, so a rotation cannot cause a second text.
 func (s *Sender) derivedID(ctx context.Context, call *Call, req SendRequest, key string) (string, error) {
 	parts := []string{key, phone.Identity(req.Phone.E164), string(req.Purpose), req.Subject}
+	if call.Backend {
+		// Otherwise the public route could make a backend's challenge for it, or the reverse.
+		parts = append(parts, "backend")
+	}
 	if test, ok := call.Settings.TestNumber(req.Phone.E164, call.Now); ok {
 		// A new code ends a test number's challenges, so it must lead to another id. It goes in under the
 		// hashing key: the caller knows all the rest, and could try a million codes against the id.

@@ -48,13 +48,21 @@ func (s *Service) Find(ctx context.Context, call *Call, id string) (Found, error
 	return Found{ID: id, record: record}, nil
 }
 
+// Challenge is the state as it was read.
+func (f *Found) Challenge() challenge.Challenge { return f.record.Value }
+
+// Open reports whether the challenge may yet be verified, given a code and an attempt.
+func (f *Found) Open(call *Call) bool {
+	return f.record.Value.Open(call.Now) && !f.testNumberEnded(call)
+}
+
 func notePhone(call *Call, c *challenge.Challenge) {
 	e := call.Audit
 	e.Purpose, e.Country, e.PhoneMask, e.Test = string(c.Purpose), c.Phone.Country, c.Phone.Mask(), c.Test
 }
 
 func admissionRequest(c *challenge.Challenge) admission.Request {
-	return admission.Request{Phone: c.Phone, TestNumber: c.Test, Charge: c.Charge}
+	return admission.Request{Phone: c.Phone, TestNumber: c.Test, Backend: c.Backend, Charge: c.Charge}
 }
 
 // update applies a transition atomically, and leaves the result in f. The transition may run more

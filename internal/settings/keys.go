@@ -5,6 +5,7 @@ import (
 
 	"github.com/phone-otp/phone-otp/internal/admission/guard"
 	"github.com/phone-otp/phone-otp/internal/admission/limit"
+	"github.com/phone-otp/phone-otp/internal/challenge"
 	"github.com/phone-otp/phone-otp/internal/delivery"
 	"github.com/phone-otp/phone-otp/internal/delivery/message/style"
 	"github.com/phone-otp/phone-otp/internal/phone"
@@ -41,6 +42,10 @@ func (s *Settings) keys() []key {
 		{"auth.otp_accept_previous_code", `false`, into(&s.Rules.AcceptPreviousCode, boolean)},
 		{"auth.otp_resend_resets_attempts", `true`, into(&s.Rules.ResendResetsAttempts, boolean)},
 		{"auth.otp_test_numbers", `[]`, into(&s.TestNumbers, list(testNumber))},
+		{
+			"auth.public_purposes", `["verify-phone-fan","login-2fa","verify-phone-profile","2fa-setup"]`,
+			into(&s.PublicPurposes, list(oneOf(challenge.Purposes()...))),
+		},
 
 		{"throttle.send", `"3/10m"`, into(&s.Throttles.Send, rate)},
 		{"throttle.verify", `"20/1h"`, into(&s.Throttles.Verify, rate)},

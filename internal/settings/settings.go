@@ -19,12 +19,13 @@ import (
 
 // Settings is a checked set of choices. Requests share it, so it is never changed.
 type Settings struct {
-	Rules         challenge.Rules
-	BcryptCost    int
-	LenientInput  bool
-	DefaultRegion string
-	ExtraMobiles  []phone.Range
-	TestNumbers   []TestNumber
+	Rules          challenge.Rules
+	BcryptCost     int
+	LenientInput   bool
+	DefaultRegion  string
+	ExtraMobiles   []phone.Range
+	TestNumbers    []TestNumber
+	PublicPurposes []challenge.Purpose
 
 	Throttles    Throttles
 	PhonePerHour int

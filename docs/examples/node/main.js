@@ -1,7 +1,7 @@
-// Redeems the challenge that its argument describes in JSON, and prints the verified phone.
-//   node main.js API_URL '{"challengeId":"...","purpose":"..."}'
-import { consume } from "./consume.js";
+// Starts a challenge and prints its id, or redeems one and prints the verified phone.
+//   node main.js API_URL start|consume FIELDS_AS_JSON
+import { consume, start } from "./backend.js";
 
-const [apiUrl, fields] = process.argv.slice(2);
-const consumed = await consume(apiUrl, JSON.parse(fields));
-console.log(consumed.phone);
+const [apiUrl, route, json] = process.argv.slice(2);
+const fields = JSON.parse(json);
+console.log(route === "start" ? (await start(apiUrl, fields)).challengeId : (await consume(apiUrl, fields)).phone);

@@ -38,7 +38,8 @@ type Rules struct {
 	TextsPerVerification int
 }
 
-// Source is where a request came from, as keyed hashes in capitals and digits.
+// Source is where a request came from, as keyed hashes in capitals and digits. The zero value is
+// an unknown one, whose texts are judged by their destination alone.
 type Source struct{ Address, Network string }
 
 // Request is about one text. A resend costs as much as a send, so it counts the same.

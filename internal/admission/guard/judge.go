@@ -53,6 +53,7 @@ func (g *Guard) accountsFor(ctx context.Context, req Request) ([]account, error)
 	of := func(k *kind) account { return own[slices.IndexFunc(own, func(a account) bool { return a.kind == k })] }
 	var scopes []scope
 	switch {
+	case req.Source == Source{}:
 	case of(addressKind).suspect() || of(networkKind).suspect():
 		scopes = append(scopes, pool(suspectsKind, req.Phone.Country))
 	case of(networkKind).credit() == 0:

@@ -1,6 +1,7 @@
 package guard
 
 import (
+	"slices"
 	"strconv"
 	"strings"
 
@@ -23,7 +24,7 @@ func ownScopes(n phone.Number, from Source) []scope {
 	itsRange := number[:len(number)-3]
 	// The shortest numbers would otherwise share a prefix with another calling code.
 	prefixEnd := max(len(number)-6, len("+")+len(strconv.Itoa(n.CallingCode)))
-	return []scope{
+	scopes := []scope{
 		{rangeKind, rangeBefore(itsRange)},
 		{rangeKind, itsRange},
 		{addressKind, n.Country + "/address/" + from.Address},
@@ -31,6 +32,10 @@ func ownScopes(n phone.Number, from Source) []scope {
 		{networkKind, n.Country + "/network/" + from.Network},
 		{countryKind, n.Country},
 	}
+	if from == (Source{}) {
+		return slices.DeleteFunc(scopes, func(s scope) bool { return s.kind == addressKind || s.kind == networkKind })
+	}
+	return scopes
 }
 
 // rangeBefore is the range below one such as "+447400123". A pair of ranges is named by its first.

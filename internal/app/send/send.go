@@ -1,5 +1,4 @@
-// Package send wires the send route, which alone needs token checking as well as the numbering
-// plans and the providers.
+// Package send wires the send route, which alone needs token checking.
 package send
 
 import (

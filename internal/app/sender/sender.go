@@ -1,4 +1,4 @@
-// Package sender wires what only send and resend need, so that the other functions do not link it.
+// Package sender wires what only the functions that text need, so that the others do not link it.
 package sender
 
 import (

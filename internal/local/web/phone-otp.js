@@ -288,14 +288,16 @@ const LONGEST_COOLDOWN_MS = 60_000;
 /** Most receipts come within seconds, and each look counts against the client's limit. */
 const RECEIPT_LOOKS_MS = [5000, 15_000];
 
+/** @param {boolean} [receiptExpected] */
+const looks = (receiptExpected) => (receiptExpected ? RECEIPT_LOOKS_MS.map((ms) => Date.now() + ms) : []);
+
 /**
  * @param {Issued} reply
  * @param {string} phone
  * @returns {Challenge}
  */
 function issued({ challengeId, attemptsRemaining, receiptExpected }, phone) {
-  const lookAt = receiptExpected && RECEIPT_LOOKS_MS.map((ms) => Date.now() + ms);
-  return { id: challengeId, phone, attemptsRemaining, resendAt: Date.now() + COOLDOWN_MS, verified: false, lookAt };
+  return { id: challengeId, phone, attemptsRemaining, resendAt: Date.now() + COOLDOWN_MS, verified: false, lookAt: looks(receiptExpected) };
 }
 
 /**
@@ -393,11 +395,12 @@ function resend(client, challenge) {
  */
 function refresh(client, challenge, { notice, error }) {
   return client.challenge(challenge.id).then(
-    ({ status, attemptsRemaining, resendAvailableAt, deliveryFailed, optedOut }) => {
+    ({ status, attemptsRemaining, resendAvailableAt, phoneMask, receiptExpected, deliveryFailed, optedOut }) => {
       if (status === "verified") return { challenge: { ...challenge, verified: true } };
       if (status === "exhausted" && !resendAvailableAt) return { notice: EXHAUSTED };
       const resendAt = resendAvailableAt ? Math.min(Date.parse(resendAvailableAt), Date.now() + LONGEST_COOLDOWN_MS) : null;
-      const current = { ...challenge, attemptsRemaining, resendAt };
+      const phone = challenge.phone || phoneMask;
+      const current = { lookAt: looks(receiptExpected), ...challenge, phone, attemptsRemaining, resendAt };
       if (!deliveryFailed || error) return { challenge: current, notice, error };
       return { challenge: { ...current, lookAt: [] }, notice: optedOut ? "phone.opted_out" : "delivery.failed" };
     },
@@ -538,11 +541,11 @@ const Base = globalThis.HTMLElement ?? Object;
 /**
  * The whole flow, from a number to a verified challenge.
  *
- * Attributes: api, purpose, phone, calling-code. Events: otp-verified, whose detail is
- * {challengeId}, and otp-error, whose detail is an OtpError.
+ * Attributes: api, purpose, phone, calling-code, challenge-id. Events: otp-verified, whose detail is
+ * {challengeId}; otp-error, whose detail is an OtpError; and otp-restart.
  */
 export class PhoneOtpElement extends Base {
-  static observedAttributes = ["api", "purpose", "phone", "calling-code"];
+  static observedAttributes = ["api", "purpose", "phone", "calling-code", "challenge-id"];
 
   /** @type {TokenHook | undefined} */
   getToken = Reflect.get(this, "getToken");
@@ -580,6 +583,7 @@ export class PhoneOtpElement extends Base {
     code.addEventListener("input", () => isCode(code.value) && this.#submit());
     resend.addEventListener("click", () => this.#resend());
     back.addEventListener("click", () => {
+      if (this.#started) return this.#emit("otp-restart", {});
       this.reset();
       this.#focus();
     });
@@ -629,6 +633,11 @@ export class PhoneOtpElement extends Base {
     return this.getAttribute("purpose") ?? "verify-phone-fan";
   }
 
+  /** Whether the backend started the challenge, and so is the only one that can start another. */
+  get #started() {
+    return Boolean(this.getAttribute("challenge-id"));
+  }
+
   get #language() {
     return this.closest("[lang]")?.getAttribute("lang") || undefined;
   }
@@ -638,7 +647,9 @@ export class PhoneOtpElement extends Base {
   }
 
   #resume() {
-    const challenge = load(this.#storageKey);
+    const id = this.getAttribute("challenge-id");
+    // The server tells the rest, and its mask stands in for the number.
+    const challenge = id ? { id, phone: "", attemptsRemaining: NaN, resendAt: null, verified: false } : load(this.#storageKey);
     this.#ui.phone.value = this.getAttribute("phone") ?? challenge?.phone ?? "";
     this.#ui.code.value = "";
     this.#busy = undefined;
@@ -650,7 +661,7 @@ export class PhoneOtpElement extends Base {
     if (this.#state.challenge) {
       const guess = code.value;
       this.#act("code", (challenge) => challenge && verify(this.#client, challenge, guess));
-    } else {
+    } else if (!this.#started) {
       const request = { phone: phone.value, purpose: this.#purpose, locale: this.#language };
       this.#act("phone", () => send(this.#client, request));
     }
@@ -687,7 +698,7 @@ export class PhoneOtpElement extends Base {
    */
   #enter(state, focus) {
     const { challenge, stale } = (this.#state = state);
-    save(this.#storageKey, challenge);
+    if (!this.#started) save(this.#storageKey, challenge);
     this.#refreshing = undefined;
     this.#render();
     if (focus) this.#focus();
@@ -748,8 +759,10 @@ export class PhoneOtpElement extends Base {
 
     ui.form.hidden = verified;
     ui.done.hidden = !verified;
-    ui.phone.hidden = Boolean(challenge);
-    ui.code.hidden = ui.back.hidden = !challenge;
+    ui.phone.hidden = Boolean(challenge) || this.#started;
+    ui.label.hidden = ui.hint.hidden = ui.submit.hidden = !challenge && this.#started;
+    ui.code.hidden = !challenge;
+    ui.back.hidden = !challenge && !this.#started;
     ui.resend.hidden = !challenge || verified || challenge.resendAt === null;
     ui.phone.readOnly = this.hasAttribute("phone");
     ui.code.disabled = ui.submit.disabled = exhausted;
@@ -760,11 +773,11 @@ export class PhoneOtpElement extends Base {
 
     write(ui.label, this.#say(`${step}.label`));
     write(ui.hint, this.#hint());
-    write(ui.attempts, challenge ? this.#say("code.attempts", { attemptsRemaining: challenge.attemptsRemaining }) : "");
+    write(ui.attempts, challenge?.phone ? this.#say("code.attempts", { attemptsRemaining: challenge.attemptsRemaining }) : "");
     write(ui.alert, notice && notice !== "resend.sent" ? this.#say(notice, error?.vars) : "");
     write(ui.status, notice === "resend.sent" ? this.#say(notice) : "");
     write(ui.submit, this.#say(`${step}.${this.#busy?.name === step ? "busy" : "submit"}`));
-    write(ui.back, this.#say(verified || ui.phone.readOnly ? "restart" : "code.wrong_number"));
+    write(ui.back, this.#say(verified || ui.phone.readOnly || this.#started ? "restart" : "code.wrong_number"));
     write(ui.done, this.#say("done"));
     this.#countDown();
     this.#listenForText(this.#connected && Boolean(challenge) && !verified);
@@ -774,7 +787,7 @@ export class PhoneOtpElement extends Base {
   #hint() {
     const { challenge } = this.#state;
     // The isolate keeps the number's groups in order within right-to-left text.
-    if (challenge) return this.#say("code.hint", { phone: `\u2066${challenge.phone.trim()}\u2069` });
+    if (challenge) return challenge.phone && this.#say("code.hint", { phone: `\u2066${challenge.phone.trim()}\u2069` });
     if (this.hasAttribute("phone")) return "";
     return this.#callingCode ? this.#say("phone.hint_national", { callingCode: this.#callingCode }) : this.#say("phone.hint");
   }

@@ -4,8 +4,6 @@ package client
 import (
 	"bytes"
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
 	"encoding/json"
 	"fmt"
 	"net/http"
@@ -13,7 +11,8 @@ import (
 	"time"
 
 	"github.com/aws/aws-sdk-go-v2/aws"
-	v4 "github.com/aws/aws-sdk-go-v2/aws/signer/v4"
+
+	phoneotp "github.com/phone-otp/phone-otp/sdk/go"
 )
 
 // HTTP follows no redirect, which could carry a code or a session token to another host.
@@ -29,39 +28,17 @@ type API struct {
 	AWS aws.Config
 }
 
-// Request is one call. It is a POST if it has Fields, and otherwise a GET.
+// Backend makes the calls that are signed with the operator's credentials.
+func (a API) Backend() *phoneotp.Client { return phoneotp.New(a.AWS, a.URL) }
+
+// Request is one unsigned call. It is a POST if it has Fields, and otherwise a GET.
 type Request struct {
 	// Route is the part of the path after /api/v1/auth/.
 	Route  string
 	Fields map[string]string
-	// Signed calls as a backend does, with the operator's AWS credentials.
-	Signed bool
 }
 
-// Refusal is an error reply of the API.
-type Refusal struct {
-	Status int `json:"-"`
-	// ByFunction is false if API Gateway answered by itself.
-	ByFunction    bool `json:"-"`
-	Code          string
-	Message       string
-	CorrelationID string
-	Details       []struct{ Message string }
-	I18nVars      struct{ AttemptsRemaining, RetryAfterSeconds int }
-}
-
-func (r *Refusal) Error() string {
-	text := fmt.Sprintf("%d %s: %s", r.Status, r.Code, r.Message)
-	for _, detail := range r.Details {
-		text += " " + detail.Message
-	}
-	if wait := r.I18nVars.RetryAfterSeconds; wait > 0 {
-		text += fmt.Sprintf(" Wait %d seconds.", wait)
-	}
-	return text + " (correlationId " + r.CorrelationID + ")"
-}
-
-// Call makes a request once, and returns the challenge id if the reply has one.
+// Call makes a request once, and returns the challenge id if the reply has one. A refusal is a *phoneotp.Error.
 func (a API) Call(ctx context.Context, r Request) (string, error) {
 	method, body := http.MethodGet, []byte(nil)
 	if r.Fields != nil {
@@ -73,30 +50,14 @@ func (a API) Call(ctx context.Context, r Request) (string, error) {
 		return "", err
 	}
 	req.Header.Set("Content-Type", "application/json")
-	if r.Signed {
-		if err := a.sign(req, body); err != nil {
-			return "", err
-		}
-	}
 	resp, err := HTTP.Do(req)
 	if err != nil {
 		return "", err
 	}
 	defer resp.Body.Close()
-	var reply struct {
-		Success bool
-		Data    struct{ ChallengeID string }
-		Error   *Refusal
-	}
-	if json.NewDecoder(resp.Body).Decode(&reply) != nil || !reply.Success && reply.Error == nil {
-		return "", fmt.Errorf("%s answered %s, but not as phone-otp does", req.URL, resp.Status)
-	}
-	if !reply.Success {
-		// Every reply of a function has this header, and none of API Gateway's own does.
-		reply.Error.Status, reply.Error.ByFunction = resp.StatusCode, resp.Header.Get("Vary") != ""
-		return "", reply.Error
-	}
-	return reply.Data.ChallengeID, nil
+	var data struct{ ChallengeID string }
+	err = phoneotp.ReadReply(resp, &data)
+	return data.ChallengeID, err
 }
 
 // AllowsOrigin asks a route what a browser asks before a page on origin may call it.
@@ -121,13 +82,4 @@ func (a API) AllowsOrigin(ctx context.Context, route, origin string) (bool, erro
 
 func (a API) request(ctx context.Context, method, route string, body []byte) (*http.Request, error) {
 	return http.NewRequestWithContext(ctx, method, strings.TrimSuffix(a.URL, "/")+"/api/v1/auth/"+route, bytes.NewReader(body))
-}
-
-func (a API) sign(req *http.Request, body []byte) error {
-	credentials, err := a.AWS.Credentials.Retrieve(req.Context())
-	if err != nil {
-		return err
-	}
-	sum := sha256.Sum256(body)
-	return v4.NewSigner().SignHTTP(req.Context(), credentials, req, hex.EncodeToString(sum[:]), "execute-api", a.AWS.Region, time.Now())
 }

@@ -17,58 +17,69 @@ import (
 	"github.com/phone-otp/phone-otp/internal/phone/plan"
 	"github.com/phone-otp/phone-otp/internal/settings"
 	"github.com/phone-otp/phone-otp/internal/version"
+	phoneotp "github.com/phone-otp/phone-otp/sdk/go"
 )
 
 // A probe is a request that a working function refuses, after it has used its key and the table.
 type probe struct {
 	function string
-	request  client.Request
+	call     func(context.Context) error
 	want     string
 }
 
 // probes names a challenge that does not exist, so none can send a text or change one.
-func probes(s *settings.Settings, now time.Time) []probe {
+func probes(api client.API, s *settings.Settings, now time.Time) []probe {
 	id := uuid.NewString()
-	fields := map[string]string{"challengeId": id, "code": "000000", "purpose": string(challenge.SignUp)}
+	unsigned := func(route string, fields map[string]string) func(context.Context) error {
+		return func(ctx context.Context) error {
+			_, err := api.Call(ctx, client.Request{Route: route, Fields: fields})
+			return err
+		}
+	}
+	send, sendRefusal := sendProbe(s, now)
+	fields := map[string]string{"challengeId": id, "code": "000000"}
 	return []probe{
-		sendProbe(s, now),
-		{"verify", client.Request{Route: "verify-otp", Fields: fields}, "auth.otp.verify.invalid"},
-		{"resend", client.Request{Route: "resend-otp", Fields: fields}, "auth.otp.resend.not_found"},
-		{"challenge", client.Request{Route: "challenge/" + id}, "auth.challenge.not_found"},
-		{"consume", client.Request{Route: "consume-challenge", Fields: fields, Signed: true}, "auth.challenge.not_found"},
+		{"send", unsigned("send-otp", send), sendRefusal},
+		{"verify", unsigned("verify-otp", fields), "auth.otp.verify.invalid"},
+		{"resend", unsigned("resend-otp", fields), "auth.otp.resend.not_found"},
+		{"challenge", unsigned("challenge/"+id, nil), phoneotp.CodeNotFound},
+		{"consume", func(ctx context.Context) error {
+			_, err := api.Backend().Consume(ctx, phoneotp.ConsumeRequest{ChallengeID: id, Purpose: phoneotp.SignUp})
+			return err
+		}, phoneotp.CodeNotFound},
+		{"start", func(ctx context.Context) error {
+			_, err := api.Backend().Start(ctx, phoneotp.StartRequest{})
+			return err
+		}, phoneotp.CodeInvalid},
 	}
 }
 
 // sendProbe asks for a text to a freephone number that is no phone, and that the settings refuse. It
 // always has the same idempotency key, so running doctor again and again uses up only one of the
 // operator's three sends. Where the settings might not refuse it, it sends no phone at all.
-func sendProbe(s *settings.Settings, now time.Time) probe {
+func sendProbe(s *settings.Settings, now time.Time) (fields map[string]string, want string) {
 	const freephone, key = "+80000000000", "d0c70000-0000-4000-8000-000000000000"
-	p := probe{"send", client.Request{Route: "send-otp", Fields: map[string]string{}}, "validation.failed"}
-	if s == nil {
-		return p
+	if s != nil && slices.Contains(s.PublicPurposes, challenge.SignUp) {
+		if _, test := s.TestNumber(freephone, now); !test && errors.Is(s.Policy.Check(plan.Reader{}.Describe(freephone)), phone.ErrNotAllowed) {
+			return map[string]string{"phone": freephone, "purpose": string(challenge.SignUp), "idempotencyKey": key}, phoneotp.CodeDestinationNotAllowed
+		}
 	}
-	if _, test := s.TestNumber(freephone, now); !test && errors.Is(s.Policy.Check(plan.Reader{}.Describe(freephone)), phone.ErrNotAllowed) {
-		p.request.Fields = map[string]string{"phone": freephone, "purpose": string(challenge.SignUp), "idempotencyKey": key}
-		p.want = "auth.otp.send.destination_not_allowed"
-	}
-	return p
+	return map[string]string{}, phoneotp.CodeInvalid
 }
 
 func (d Deployment) api() client.API { return client.API{URL: d.Outputs["ApiUrl"], AWS: d.AWS} }
 
 // routes calls every function through the live API.
 func (d Deployment) routes(ctx context.Context, s *settings.Settings, now time.Time) (findings []Finding) {
-	for _, p := range probes(s, now) {
-		_, err := d.api().Call(ctx, p.request)
-		findings = append(findings, p.judge(err))
+	for _, p := range probes(d.api(), s, now) {
+		findings = append(findings, p.judge(p.call(ctx)))
 	}
 	return findings
 }
 
 func (p probe) judge(err error) Finding {
 	check := p.function + " function"
-	r, refused := errors.AsType[*client.Refusal](err)
+	r, refused := errors.AsType[*phoneotp.Error](err)
 	switch {
 	case err == nil:
 		return Finding{check, Problem, "It accepted a request that it must refuse.", "Check that ApiUrl is this stack's, and deploy again."}
@@ -76,7 +87,7 @@ func (p probe) judge(err error) Finding {
 		return Finding{check, Problem, "The API cannot be reached: " + err.Error(), "Check the network, and that the stack's API and stage exist."}
 	case r.Code == p.want:
 		return Finding{check, OK, "It starts, and can use its key and the table.", ""}
-	case r.Status >= http.StatusInternalServerError && !r.ByFunction:
+	case r.Status >= http.StatusInternalServerError && r.FromGateway:
 		return Finding{
 			check, Problem, "It cannot start, or API Gateway cannot invoke it: " + r.Error(),
 			"Look for startup.failure in the log group. If there is none, its code is missing: run sam build, and deploy again.",
@@ -86,9 +97,11 @@ func (p probe) judge(err error) Finding {
 			check, Problem, "It starts, but cannot use the table or a secret: " + r.Error(),
 			"The log's line with that correlationId names the cause, most often a grant that its role lacks.",
 		}
-	case r.Status == http.StatusForbidden && p.request.Signed:
+	case r.Status == http.StatusForbidden && p.function == "start":
+		return Finding{check, Skipped, "These credentials lack the policy in the StartPolicyArn output, or the deployment is older than that route.", ""}
+	case r.Status == http.StatusForbidden && p.function == "consume":
 		return Finding{check, Unchecked, r.Error(), "Run doctor with credentials that have the policy in the BackendPolicyArn output."}
-	case r.Status == http.StatusTooManyRequests && r.ByFunction:
+	case r.Status == http.StatusTooManyRequests && !r.FromGateway:
 		return Finding{check, OK, "It starts, and can use its key and the table. This address has used up its limit there.", ""}
 	}
 	return Finding{check, Problem, "It answered " + r.Error(), "Look for a web ACL or a stage limit in front of it, or a route that is missing."}

@@ -14,7 +14,7 @@ import (
 // Challenge is what an operator may see of one. It has no field for a code or its hash.
 type Challenge struct {
 	Ref string `json:"ref"`
-	// State is pending, exhausted, expired, verified or consumed.
+	// State is pending, exhausted, canceled, expired, verified or consumed.
 	State             string    `json:"state"`
 	Purpose           string    `json:"purpose"`
 	Subject           string    `json:"subject,omitempty"`

@@ -5,6 +5,7 @@ import (
 
 	"github.com/phone-otp/phone-otp/internal/admission"
 	"github.com/phone-otp/phone-otp/internal/admission/guard"
+	"github.com/phone-otp/phone-otp/internal/otp"
 	"github.com/phone-otp/phone-otp/internal/phone"
 )
 
@@ -22,8 +23,17 @@ func (d Records) Reset(ctx context.Context, n phone.Number) (bool, error) {
 	if err != nil {
 		return false, err
 	}
-	deleted, err := d.deleteEach(ctx, digests, admission.PhoneKey)
+	deleted, err := d.deleteLimits(ctx, digests)
 	return deleted > 0, err
+}
+
+func (d Records) deleteLimits(ctx context.Context, digests []string) (int, error) {
+	public, err := d.deleteEach(ctx, digests, admission.PhoneKey)
+	if err != nil {
+		return public, err
+	}
+	backend, err := d.deleteEach(ctx, digests, admission.BackendPhoneKey)
+	return public + backend, err
 }
 
 // Forget deletes every item that is about this phone alone. After an error it is safe to call again.
@@ -43,7 +53,10 @@ func (d Records) Forget(ctx context.Context, n phone.Number) (e Erased, err erro
 		}
 		e.Challenges++
 	}
-	if e.Limits, err = d.deleteEach(ctx, digests, admission.PhoneKey); err != nil {
+	if err := d.Table.Delete(ctx, otp.LatestKey(n.E164)); err != nil {
+		return e, err
+	}
+	if e.Limits, err = d.deleteLimits(ctx, digests); err != nil {
 		return e, err
 	}
 	e.GuardMemory, err = d.deleteEach(ctx, digests, guard.KnownKey)

@@ -18,9 +18,16 @@ type PhoneStatus struct {
 	TestNumber bool       `json:"testNumber"`
 	// Refusal says why the settings keep it from being texted, if they do.
 	Refusal string `json:"refusal,omitempty"`
-	Hour    Usage  `json:"hour"`
-	Day     Usage  `json:"day"`
-	// RetryAfterSeconds is the time until both limits have room.
+	// Limits are those of the public route, and Backend those of the challenges that backends start.
+	Limits
+	Backend Limits `json:"backend"`
+}
+
+// Limits is a phone's use of its hourly and daily limit.
+type Limits struct {
+	Hour Usage `json:"hour"`
+	Day  Usage `json:"day"`
+	// RetryAfterSeconds is the time until both have room.
 	RetryAfterSeconds int `json:"retryAfterSeconds"`
 }
 
@@ -36,17 +43,17 @@ func (d Records) PhoneStatus(ctx context.Context, n phone.Number) (PhoneStatus, 
 	if err != nil {
 		return PhoneStatus{}, err
 	}
-	record, err := store.Read[limit.Window](ctx, d.Table, admission.PhoneKey(digests[0]))
-	if err != nil {
-		return PhoneStatus{}, err
-	}
-	window, s := record.Value, d.Settings
-	p := PhoneStatus{Number: n.E164, Country: n.Country, Type: n.Type}
+	s, p := d.Settings, PhoneStatus{Number: n.E164, Country: n.Country, Type: n.Type}
 	_, p.TestNumber = s.TestNumber(n.E164, d.Now)
 	rates := s.PhoneRates(p.TestNumber)
-	usage := func(rate limit.Rate) Usage { return Usage{window.Used(d.Now, rate.Per), rate.Count} }
-	p.Hour, p.Day = usage(rates[0]), usage(rates[1])
-	p.RetryAfterSeconds = int(math.Ceil(window.Wait(d.Now, rates).Seconds()))
+	for key, limits := range map[string]*Limits{admission.PhoneKey(digests[0]): &p.Limits, admission.BackendPhoneKey(digests[0]): &p.Backend} {
+		record, err := store.Read[limit.Window](ctx, d.Table, key)
+		if err != nil {
+			return PhoneStatus{}, err
+		}
+		usage := func(rate limit.Rate) Usage { return Usage{record.Value.Used(d.Now, rate.Per), rate.Count} }
+		*limits = Limits{usage(rates[0]), usage(rates[1]), int(math.Ceil(record.Value.Wait(d.Now, rates).Seconds()))}
+	}
 	switch refusal := s.Policy.Check(n); {
 	case p.TestNumber:
 	case refusal != nil:

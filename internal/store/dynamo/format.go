@@ -11,7 +11,9 @@ import (
 // formats holds the format of each kind of item, by the part of its key before the first #. An item
 // in another format is neither read nor written. So a later release can change one kind, and after a
 // rollback only what needs that kind fails.
-var formats = map[string]int64{"budget": 1, "challenge": 1, "client": 1, "guard": 1, "operator": 1, "phone": 1, "settings": 1}
+var formats = map[string]int64{
+	"backend": 1, "budget": 1, "challenge": 1, "client": 1, "guard": 1, "operator": 1, "phone": 1, "settings": 1, "text": 1, "twilio": 1,
+}
 
 // sameFormat is part of every write's condition.
 const sameFormat = "(attribute_not_exists(#format) OR #format = :format)"

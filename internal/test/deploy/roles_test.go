@@ -81,7 +81,7 @@ func choose(value any, on bool) any {
 
 // secretVariables says which variable each secret in the template arrives in.
 var secretVariables = map[string]string{
-	"CodeKey": "OTP_CODE_KEY", "JwtSecretArn": "OTP_JWT_SECRET", "ProxySecretArn": "OTP_PROXY_SECRET",
+	"CodeKey": "OTP_CODE_KEY", "TwilioVerifySecret": "OTP_TWILIO_VERIFY_SECRET", "JwtSecretArn": "OTP_JWT_SECRET", "ProxySecretArn": "OTP_PROXY_SECRET",
 	"TwilioSecretArn": "OTP_TWILIO_SECRET", "WebhookSecretArn": "OTP_WEBHOOK_SECRET", "TurnstileSecretArn": "OTP_TURNSTILE_SECRET",
 }
 
@@ -136,7 +136,7 @@ func contend(t *testing.T, r *rig.Rig) {
 		}
 		mu.Lock()
 		defer mu.Unlock()
-		if c.Action == "UpdateItem" && (strings.HasPrefix(c.Key, "client#") || strings.HasPrefix(c.Key, "phone#")) {
+		if c.Action == "UpdateItem" && (strings.HasPrefix(c.Key, "client#") || strings.HasPrefix(c.Key, "phone#") || strings.HasPrefix(c.Key, "backend#")) {
 			if writes[c.Function+c.Key]++; writes[c.Function+c.Key] <= 3 {
 				rival := store.Item{Doc: []byte(`""`), Version: fmt.Sprint(c.Function, writes[c.Function+c.Key])}
 				must(r.Cloud.Table().Swap(t.Context(), c.Key, store.AnyVersion, rival, time.Time{}))
@@ -144,6 +144,25 @@ func contend(t *testing.T, r *rig.Rig) {
 		}
 		return nil
 	})
+}
+
+// backends goes down the paths of start and of Twilio's API, for a client that meets its limits.
+func backends(t *testing.T, r *rig.Rig) {
+	const ip = "198.51.100.1"
+	started := r.NewInstance().Start("+447400123457", rig.Body{"captchaToken": rig.CaptchaToken("app.example", "send-otp")})
+	r.Advance(time.Minute)
+	r.Resend(started.ID())
+	for i := range 5 {
+		r.Start("+4915123456789", rig.Body{"clientIp": ip, "idempotencyKey": fmt.Sprintf("7c9e6679-7425-40de-944b-e07fc1f90ae%d", max(i, 1))})
+	}
+	const to = "+34612345678"
+	for _, from := range []string{ip, "198.51.100.2", "198.51.100.2"} {
+		r.NewInstance().Twilio("POST /Verifications", "To", to, "Channel", "sms", "DeviceIp", from)
+	}
+	r.Twilio("GET /Verifications/" + to)
+	if reply := r.Twilio("POST /VerificationCheck", "To", to, "Code", r.LastText().Code()); reply.Key() != "approved" {
+		t.Fatalf("%v", reply.Line)
+	}
 }
 
 // recordedCalls takes every function down every path that calls AWS, each from a cold start.
@@ -183,6 +202,7 @@ func recordedCalls(t *testing.T) map[string]map[string]bool {
 	ordinary, _ := r.Open("+33612345678")
 	r.Advance(time.Minute)
 	r.Resend(ordinary)
+	backends(t, r)
 	// A repeat has a limit of its own, and reads its challenge.
 	for range 2 {
 		r.Call("send", rig.Body{"phone": "+447500000001", "purpose": "login-2fa", "idempotencyKey": "7c9e6679-7425-40de-944b-e07fc1f90ae7"}, rig.From("203.0.113.9"))
@@ -193,7 +213,7 @@ func recordedCalls(t *testing.T) map[string]map[string]bool {
 		for r.Call(function, "{", rig.From("203.0.113.7")).Key() != "throttle.limit_exceeded" { //nolint:revive // The condition does the work.
 		}
 	}
-	calls := map[string]map[string]bool{"receipt": {}}
+	calls := map[string]map[string]bool{"receipt": {}, "twilio": {}}
 	for name := range local.Routes {
 		calls[name] = map[string]bool{}
 	}
@@ -240,8 +260,8 @@ func TestRolesAllowExactlyWhatTheFunctionsCall(t *testing.T) {
 
 func TestPlainStackHasNoGrantForAnOption(t *testing.T) {
 	roles := translated(t, false)
-	if all := grants(t, roles, "receipt"); all != nil {
-		t.Errorf("receipt has %v", all)
+	if all := append(grants(t, roles, "receipt"), grants(t, roles, "twilio")...); all != nil {
+		t.Errorf("an optional function has %v", all)
 	}
 	for function := range local.Routes {
 		for _, grant := range grants(t, roles, function) {

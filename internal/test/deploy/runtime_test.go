@@ -138,6 +138,8 @@ func TestSampleEventsOnTheLocalServer(t *testing.T) {
 	e := newEmulator(t, vars)
 	e.wholeVerification(func() string { return server.Cloud.Inbox.Texts()[0].Code() })
 
+	e.invoke("start", "", "", 200)
+	e.invoke("twilio", "", "", 201)
 	e.invoke("receipt", "text-1", "", 0)
 	if got := must(receipts.Book{Store: server.Cloud.Table()}.Get(t.Context(), "text-1")); !got.Failed() {
 		t.Errorf("the receipt function stored %+v", got)

@@ -77,7 +77,7 @@ func samLocalVariables() map[string]string {
 func TestTemplateDocumentAndLocalServerHaveTheSameRoutes(t *testing.T) {
 	var served, documented, deployed []string
 	for name, route := range local.Routes {
-		served = append(served, fmt.Sprint(logicalID(name), route, name == "consume"))
+		served = append(served, fmt.Sprint(logicalID(name), route, local.Signed(name)))
 	}
 	for path, item := range must(rig.OpenAPI()).Paths.Map() {
 		for method, operation := range item.Operations() {
@@ -87,7 +87,7 @@ func TestTemplateDocumentAndLocalServerHaveTheSameRoutes(t *testing.T) {
 	}
 	for name, resource := range load[template]("template.yaml").Resources {
 		for _, event := range resource.Properties.Events {
-			if p := event.Properties; p["Method"] != "OPTIONS" && p["Path"] != intake.TwilioPath {
+			if p := event.Properties; p["Method"] != "OPTIONS" && p["Path"] != intake.TwilioPath && name != "TwilioFunction" {
 				iam := strings.Contains(fmt.Sprint(p["Auth"]), "Authorizer:AWS_IAM")
 				deployed = append(deployed, fmt.Sprint(name, local.Route{Method: p["Method"].(string), Path: p["Path"].(string)}, iam))
 			}
@@ -187,7 +187,7 @@ func TestSamLocalCanReachOnlyTheLocalServer(t *testing.T) {
 	const endpoint = "http://host.docker.internal:3000/dev/aws/"
 	for name, want := range map[string]string{
 		"AWS_ENDPOINT_URL_SNS": endpoint, "AWS_ENDPOINT_URL_DYNAMODB": endpoint, "AWS_ENDPOINT_URL_PINPOINT_SMS_VOICE_V2": endpoint,
-		"OTP_TABLE": local.Table, "OTP_CODE_KEY": local.CodeKey, "OTP_JWT_SECRET": local.JWTSecret,
+		"OTP_TWILIO_VERIFY_SECRET": local.TwilioVerifySecret, "OTP_TABLE": local.Table, "OTP_CODE_KEY": local.CodeKey, "OTP_JWT_SECRET": local.JWTSecret,
 	} {
 		if overrides[name] != want {
 			t.Errorf("%s is %q, want %q", name, overrides[name], want)
@@ -198,8 +198,9 @@ func TestSamLocalCanReachOnlyTheLocalServer(t *testing.T) {
 func TestEachFunctionLinksOnlyWhatItUses(t *testing.T) {
 	const never, texting, tokens, plans = `minidyn|phone-otp/internal/(local|operator|test)|kong`, `service/(sns|pinpoint)|twilio|webhook|admission/captcha|internal/delivery/message\n`, `go-jose`, `phonenumbers`
 	for function, unused := range map[string][]string{
-		"send": {never}, "resend": {never, tokens, plans}, "consume": {never, texting, tokens, "receipts"},
+		"send": {never, "twilioverify"}, "resend": {never, tokens, plans}, "consume": {never, texting, tokens, "receipts"},
 		"verify": {never, texting, tokens, plans, "receipts"}, "challenge": {never, texting, tokens, plans},
+		"start": {never, tokens, "twilioverify"}, "twilio": {never, tokens},
 		"receipt": {never, `service/(sns|pinpoint)`, tokens, plans},
 	} {
 		linked := must(exec.Command("go", "list", "-deps", rig.Path("functions/"+function)).Output())

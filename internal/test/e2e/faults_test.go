@@ -32,6 +32,9 @@ type step struct {
 var steps = map[string]step{
 	"send":       {"send", nil, func(r *rig.Rig, _, _ string, o ...rig.Option) rig.Reply { return r.Send(phone, o...) }, ok, 0, 1},
 	"keyed send": {"send", nil, func(r *rig.Rig, _, _ string, o ...rig.Option) rig.Reply { return r.Call("send", keyed(), o...) }, ok, 0, 1},
+	"start": {"start", nil, func(r *rig.Rig, _, _ string, o ...rig.Option) rig.Reply {
+		return r.Start(phone, rig.Body{"idempotencyKey": theKey, "clientIp": "203.0.113.7"}, o...)
+	}, ok, 0, 1},
 	"right code": {
 		"verify", nil, func(r *rig.Rig, id, code string, o ...rig.Option) rig.Reply { return r.Verify(id, code, o...) }, ok, 0, 0,
 	},
@@ -117,6 +120,12 @@ func TestOneStoreFaultChangesNothing(t *testing.T) {
 		if s.texts > 0 {
 			want(t, r.Verify(reply.ID(), r.LastText().Code()), ok)
 		}
+		if s.function == "start" {
+			for _, key := range []string{ok, throttled} {
+				want(t, r.Start(phone, rig.Body{"clientIp": "203.0.113.7"}), key)
+			}
+			return
+		}
 		if s.function != "consume" {
 			want(t, r.Call(s.function, "{", client), badRequest)
 			want(t, r.Call(s.function, "{", client), throttled)
@@ -138,7 +147,7 @@ func TestStoreOutageIsA503AndTheCodeWorksAfterwards(t *testing.T) {
 		if done := reply.Key() == ok && reply.Line["warnings"] != nil; !done {
 			want(t, reply, unavailable)
 		}
-		if s.function == "send" && reply.Key() == ok {
+		if (s.function == "send" || s.function == "start") && reply.Key() == ok {
 			id, code = reply.ID(), r.LastText().Code()
 		}
 		switch status := r.Challenge(id).Data["status"]; {

@@ -100,6 +100,7 @@ func limits(r *rig.Rig) {
 	for range 2 {
 		r.Call("send", rig.Body{"phone": "+447500000001", "purpose": "login-2fa", "idempotencyKey": "7c9e6679-7425-40de-944b-e07fc1f90ae7"})
 	}
+	r.Twilio("POST /Verifications", "To", phone, "Channel", "sms")
 	r.Store(rig.Settings{"auth.otp_per_phone_max_per_hour": 1})
 	for range 4 {
 		r.Send(phone, rig.From("192.0.2.1"))

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"fmt"
+	"maps"
 	"strings"
 	"time"
 
@@ -74,7 +75,7 @@ func (in *Instance) Call(function string, body any, options ...Option) Reply {
 	n := r.clients.Add(1)
 	req.RequestContext.Identity.SourceIP = fmt.Sprintf("3fff:%x:%x::1", n&0xfff, n>>12)
 	req.RequestContext.ExtendedRequestID = fmt.Sprintf("gateway%x=", n)
-	if function == "consume" {
+	if local.Signed(function) {
 		req.RequestContext.Identity.UserArn = "arn:aws:iam::123456789012:role/backend"
 	}
 	for _, option := range options {
@@ -102,6 +103,13 @@ func (in *Instance) Call(function string, body any, options ...Option) Reply {
 // Send asks for a sign-up code.
 func (in *Instance) Send(phone string, options ...Option) Reply {
 	return in.Call("send", Body{"phone": phone, "purpose": "verify-phone-fan"}, options...)
+}
+
+// Start has a backend ask for a second-factor code, with any further fields.
+func (in *Instance) Start(phone string, fields Body, options ...Option) Reply {
+	body := Body{"phone": phone, "purpose": "login-2fa"}
+	maps.Copy(body, fields)
+	return in.Call("start", body, options...)
 }
 
 // Verify tries a code.

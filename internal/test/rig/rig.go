@@ -74,6 +74,7 @@ func New(t T, overrides ...Settings) *Rig {
 	r.AddSecret("OTP_JWT_SECRET", local.JWTSecret)
 	r.AddSecret("OTP_TWILIO_SECRET", twilioCredentials)
 	r.AddSecret("OTP_WEBHOOK_SECRET", local.WebhookSecret)
+	r.AddSecret("OTP_TWILIO_VERIFY_SECRET", TwilioPassword)
 	r.AddSecret("OTP_TURNSTILE_SECRET", turnstileSecret)
 	r.Restart()
 	t.Cleanup(r.checkLog)

@@ -86,6 +86,19 @@ var rollbacks = map[string]func(t *testing.T, now, old func() version){
 		old().want("ok", "challenge", look)
 		now().want(throttled, "challenge", look)
 	},
+	"a backend's challenge": func(_ *testing.T, now, old func() version) {
+		c := now().open(knownPhone)
+		now().edit(c, func(stored *challenge.Challenge) { stored.Backend, stored.Subject = true, "user-1" })
+		old().want("ok", "verify", c.right())
+		now().want("auth.otp.consume.mismatch", "consume", c.consume("first"))
+	},
+	// Only these have earlier codes or a cancellation, so the release can never drop those.
+	"a verification of Twilio's API": func(_ *testing.T, _, old func() version) {
+		c := issued{"VE" + strings.Repeat("a", 32), "123456"}
+		old().want("validation.failed", "verify", c.right())
+		old().want("validation.failed", "resend", c.right())
+		old().want("validation.failed", "consume", c.consume("first"))
+	},
 	"the new settings": func(_ *testing.T, now, old func() version) {
 		now().set("throttle.earned_per_verification", `2`)
 		now().set("guard.texts_per_verification", `4`)
@@ -105,7 +118,7 @@ func (v version) edit(c issued, change func(*challenge.Challenge)) {
 }
 
 func TestEveryStoredFieldOfAChallengeIsTheReleasesOrHasARollbackCase(t *testing.T) {
-	const released, withCases = "purpose phone sub lang test code prev guesses resends resend texts used consumed", "paid starting stands"
+	const released, withCases = "purpose phone sub lang test code prev guesses resends resend texts used consumed", "paid starting stands backend earlier canceled"
 	for field := range reflect.TypeFor[challenge.Challenge]().Fields() {
 		if name, _, _ := strings.Cut(field.Tag.Get("json"), ","); !slices.Contains(strings.Fields(released+" "+withCases), name) {
 			t.Errorf("add a case for %q to rollbacks", name)

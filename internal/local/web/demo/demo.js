@@ -19,10 +19,26 @@ picker.addEventListener("change", () => {
 
 const otp = new PhoneOtpElement();
 otp.setAttribute("purpose", purpose);
-if (purpose === "login-2fa") otp.setAttribute("phone", ACCOUNT.phone);
 if (SIGNED_IN.includes(purpose)) otp.getToken = async () => (await get(`/dev/token?sub=${ACCOUNT.subject}`)).token;
 otp.addEventListener("otp-verified", (event) => consume(/** @type {CustomEvent} */ (event).detail.challengeId));
-byId("app").append(otp);
+otp.addEventListener("otp-restart", () => {
+  sessionStorage.clear();
+  location.reload();
+});
+if (purpose === "login-2fa") logIn();
+else byId("app").append(otp);
+
+/** Once it has checked the password, a backend starts the challenge and gives the page only its id. */
+async function logIn() {
+  let id = sessionStorage.getItem("demo-login");
+  if (!id) {
+    const { data, error } = await (await fetch("/dev/start", { method: "POST", body: JSON.stringify({ ...ACCOUNT, purpose }) })).json();
+    if (error) return byId("app").append(`The backend could not start a challenge. ${error.message}`);
+    sessionStorage.setItem("demo-login", (id = String(data.challengeId)));
+  }
+  otp.setAttribute("challenge-id", id);
+  byId("app").append(otp);
+}
 
 const fates = /** @type {HTMLSelectElement} */ (byId("fate"));
 get("/dev/fate").then(({ fate }) => (fates.value = fate));
@@ -40,7 +56,7 @@ async function consume(challengeId) {
     challengeId,
     purpose,
     phone: purpose === "login-2fa" ? ACCOUNT.phone : undefined,
-    subject: SIGNED_IN.includes(purpose) ? ACCOUNT.subject : undefined,
+    subject: purpose === "verify-phone-fan" ? undefined : ACCOUNT.subject,
     idempotencyKey: "demo-attempt-1",
   };
   const body = JSON.stringify(request, null, 2);

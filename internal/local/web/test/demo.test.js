@@ -13,7 +13,7 @@ async function openDemo(t, options) {
 
 for (const [purpose, subject] of [
   ["verify-phone-fan", null],
-  ["login-2fa", null],
+  ["login-2fa", "demo-user"],
   ["verify-phone-profile", "demo-user"],
   ["2fa-setup", "demo-user"],
 ]) {
@@ -21,7 +21,7 @@ for (const [purpose, subject] of [
     const { api, page } = await openDemo(t);
     await page.getByLabel("Flow").selectOption(purpose);
     await page.waitForURL(`${api.url}/?purpose=${purpose}`);
-    if (purpose === "login-2fa") await button(page, "Text me a code").click();
+    if (purpose === "login-2fa") await sees(page, /We sent a text to .\+1 ••• ••• 4567/);
     else await submitPhone(page);
     await enterCode(page, await page.getByRole("log").getByText(/^\d{6}$/).textContent());
     await sees(page, "200 OK");

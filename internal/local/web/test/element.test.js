@@ -369,3 +369,12 @@ test("CSS variables theme it", async (t) => {
   });
   assert.deepEqual(style, ["rgb(1, 2, 3)", "7px"]);
 });
+
+test("a backend's challenge that has gone leads back to the app, and never to a send", async (t) => {
+  const attributes = 'challenge-id="00000000-0000-4000-8000-000000000000"';
+  const { page } = await open(t, { attributes, script: 'addEventListener("otp-restart", () => events.push("restart"));' });
+  await alerted(page, "expired");
+  assert.equal(await page.getByRole("textbox").count(), 0);
+  await button(page, "Start again").click();
+  await assertEvents(page, ["restart"]);
+});

@@ -10,13 +10,29 @@ const signer = new SignatureV4({
 });
 
 /**
- * Redeems a verified challenge, once. A refusal throws an Error whose `code` is the API's key.
+ * Texts a code. Give the browser only the challengeId.
+ * @param {string} apiUrl
+ * @param {{phone: string, purpose: string, subject?: string, clientIp?: string, idempotencyKey?: string}} fields
+ * @returns {Promise<{challengeId: string}>}
+ */
+export const start = (apiUrl, fields) => call(apiUrl, "start", fields);
+
+/**
+ * Redeems a verified challenge, once.
  * @param {string} apiUrl
  * @param {{challengeId: string, purpose: string, phone?: string, subject?: string, idempotencyKey?: string}} fields
  * @returns {Promise<{phone: string, testNumber?: true}>}
  */
-export async function consume(apiUrl, fields) {
-  const url = new URL(`${apiUrl}/api/v1/auth/consume-challenge`);
+export const consume = (apiUrl, fields) => call(apiUrl, "consume", fields);
+
+/**
+ * A refusal throws an Error whose `code` is the API's key.
+ * @param {string} apiUrl
+ * @param {"start" | "consume"} route
+ * @param {object} fields
+ */
+async function call(apiUrl, route, fields) {
+  const url = new URL(`${apiUrl}/api/v1/auth/${route}-challenge`);
   const { method, headers, body } = await signer.sign({
     method: "POST",
     protocol: url.protocol,
@@ -28,6 +44,6 @@ export async function consume(apiUrl, fields) {
   const response = await fetch(url, { method, headers, body, signal: AbortSignal.timeout(15_000) });
   const { data, error } = await response.json();
   if (error) throw Object.assign(new Error(error.message), { code: error.code });
-  if (!data) throw new Error(`consume: ${response.status}, and not the API's reply`);
+  if (!data) throw new Error(`${route}: ${response.status}, and not the API's reply`);
   return data;
 }

@@ -1,0 +1,98 @@
+package phoneotp
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"strings"
+	"time"
+
+	"github.com/google/uuid"
+)
+
+// Purpose says what a verification is for. Start and Consume must name the same one.
+type Purpose string
+
+// The purposes. The last two need a Subject.
+const (
+	SignUp         Purpose = "verify-phone-fan"
+	Login          Purpose = "login-2fa"
+	ProfilePhone   Purpose = "verify-phone-profile"
+	TwoFactorSetup Purpose = "2fa-setup"
+)
+
+// StartRequest asks for a code to be texted. Only Phone and Purpose are always needed.
+type StartRequest struct {
+	// Phone is in E.164 or, with Region, as a person there would type it.
+	Phone   string  `json:"phone"`
+	Purpose Purpose `json:"purpose"`
+	Region  string  `json:"region,omitempty"`
+	// Subject is your id for the user. Consume must then give the same.
+	Subject string `json:"subject,omitempty"`
+	// ClientIP is the user's address, for the limit per client and the pumping guard.
+	ClientIP     string `json:"clientIp,omitempty"`
+	Locale       string `json:"locale,omitempty"`
+	CaptchaToken string `json:"captchaToken,omitempty"`
+	// IdempotencyKey is a random UUID. Set it only if you repeat Start yourself.
+	IdempotencyKey string `json:"idempotencyKey,omitempty"`
+}
+
+// Started is a challenge whose text a provider took, or may have.
+type Started struct {
+	// ChallengeID is all that the browser needs.
+	ChallengeID       string    `json:"challengeId"`
+	PhoneMask         string    `json:"phoneMask"`
+	ExpiresAt         time.Time `json:"expiresAt"`
+	AttemptsRemaining int       `json:"attemptsRemaining"`
+	// ResendAvailableAt is zero if no resend can succeed.
+	ResendAvailableAt time.Time `json:"resendAvailableAt"`
+}
+
+// ConsumeRequest says what you believe that a challenge proves.
+type ConsumeRequest struct {
+	ChallengeID string  `json:"challengeId"`
+	Purpose     Purpose `json:"purpose"`
+	// Phone is needed for Login, and must come from your own record of the account. Left empty it checks
+	// nothing, so take the phone from Consumed.
+	Phone   string `json:"phone,omitempty"`
+	Subject string `json:"subject,omitempty"`
+	// IdempotencyKey is the id of your own sign-up or login attempt. Set it only if you repeat Consume
+	// yourself, and never derive it from the challenge id: a replayed challenge would succeed again.
+	IdempotencyKey string `json:"idempotencyKey,omitempty"`
+}
+
+// Consumed is a challenge that was redeemed.
+type Consumed struct {
+	ChallengeID string    `json:"challengeId"`
+	Phone       string    `json:"phone"`
+	Purpose     Purpose   `json:"purpose"`
+	Subject     string    `json:"subject"`
+	VerifiedAt  time.Time `json:"verifiedAt"`
+	ConsumedAt  time.Time `json:"consumedAt"`
+	// TestNumber marks a configured test number, which was not texted.
+	TestNumber bool `json:"testNumber"`
+}
+
+var errIncomplete = errors.New("phoneotp: the reply is a success, but not for this request")
+
+// Start texts a code. It needs the policy in the stack's StartPolicyArn output. Its retries send no second text.
+func (c *Client) Start(ctx context.Context, req StartRequest) (Started, error) {
+	req.IdempotencyKey = cmp.Or(req.IdempotencyKey, uuid.NewString())
+	var started Started
+	if err := c.call(ctx, "start-challenge", req, &started); err != nil || started.ChallengeID == "" {
+		return Started{}, cmp.Or(err, errIncomplete)
+	}
+	return started, nil
+}
+
+// Consume redeems a verified challenge, once. It needs the policy in the stack's BackendPolicyArn output.
+// Trust the verification only if the error is nil.
+func (c *Client) Consume(ctx context.Context, req ConsumeRequest) (Consumed, error) {
+	req.IdempotencyKey = cmp.Or(req.IdempotencyKey, uuid.NewString())
+	var consumed Consumed
+	err := c.call(ctx, "consume-challenge", req, &consumed)
+	if err != nil || consumed.Phone == "" || !strings.EqualFold(consumed.ChallengeID, req.ChallengeID) {
+		return Consumed{}, cmp.Or(err, errIncomplete)
+	}
+	return consumed, nil
+}
