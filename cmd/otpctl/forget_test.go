@@ -2,6 +2,7 @@ package main
 
 import (
 	"maps"
+	"net/http"
 	"net/http/httptest"
 	"regexp"
 	"strings"
@@ -127,7 +128,7 @@ func TestForgetFailsWhenItCannotBeSure(t *testing.T) {
 
 func TestInspectAndForgetCoverTwiliosAPI(t *testing.T) {
 	s := startLocal(t)
-	req := httptest.NewRequest("POST", "/v2/Services/"+twilioverify.ServiceSID+"/Verifications", strings.NewReader("Channel=sms&To=%2B"+gbPhone[1:]))
+	req := httptest.NewRequest(http.MethodPost, "/v2/Services/"+twilioverify.ServiceSID+"/Verifications", strings.NewReader("Channel=sms&To=%2B"+gbPhone[1:]))
 	req.SetBasicAuth(twilioverify.AccountSID, local.TwilioVerifySecret)
 	got := httptest.NewRecorder()
 	s.ServeHTTP(got, req)

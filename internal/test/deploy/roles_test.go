@@ -149,14 +149,20 @@ func contend(t *testing.T, r *rig.Rig) {
 // backends goes down the paths of start and of Twilio's API, for a client that meets its limits.
 func backends(t *testing.T, r *rig.Rig) {
 	const ip = "198.51.100.1"
-	started := r.NewInstance().Start("+447400123457", rig.Body{"captchaToken": rig.CaptchaToken("app.example", "send-otp")})
+	for i := range 18 {
+		r.Start(fmt.Sprintf("+4475001230%02d", i), nil)
+	}
+	started := r.NewInstance().Start("+447500123457", rig.Body{"captchaToken": rig.CaptchaToken("app.example", "send-otp")})
 	r.Advance(time.Minute)
 	r.Resend(started.ID())
 	for i := range 5 {
 		r.Start("+4915123456789", rig.Body{"clientIp": ip, "idempotencyKey": fmt.Sprintf("7c9e6679-7425-40de-944b-e07fc1f90ae%d", max(i, 1))})
 	}
+	for i := range 4 {
+		r.Twilio("POST /Verifications", "To", fmt.Sprint("+3161234567", i), "Channel", "sms", "DeviceIp", "198.51.100.3")
+	}
 	const to = "+34612345678"
-	for _, from := range []string{ip, "198.51.100.2", "198.51.100.2"} {
+	for _, from := range []string{"198.51.100.2", "198.51.100.2"} {
 		r.NewInstance().Twilio("POST /Verifications", "To", to, "Channel", "sms", "DeviceIp", from)
 	}
 	r.Twilio("GET /Verifications/" + to)
