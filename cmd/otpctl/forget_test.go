@@ -21,7 +21,7 @@ import (
 // personal holds the items that are about one phone each.
 func (s *service) personal() map[string]string {
 	docs := s.items(otp.ChallengePrefix)
-	maps.Copy(docs, s.items(admission.PhoneKey("")))
+	maps.Copy(docs, s.items(admission.Public.Key("")))
 	maps.Copy(docs, s.items(guard.KnownKey("")))
 	return docs
 }
@@ -38,7 +38,7 @@ func (s *stack) rotate() {
 	s.keys = map[string]string{"AWSCURRENT": "new key", "AWSPREVIOUS": local.CodeKey}
 	key, err := keyring.New(secret.Fixed("new key")).Current(s.t.Context())
 	must(s.t, err)
-	s.put(admission.PhoneKey(admission.PhoneDigest(key, gbPhone)), `""`)
+	s.put(admission.Public.Key(admission.PhoneDigest(key, gbPhone)), `""`)
 	s.put(guard.KnownKey(admission.PhoneDigest(key, gbPhone)), "1")
 }
 

@@ -45,6 +45,9 @@ func phoneRows(p *support.PhoneStatus) [][]string {
 	if p.Backend.Day.Used > 0 {
 		rows = append(rows, limitRows("From backends", p.Backend)...)
 	}
+	if p.BackendLogin.Day.Used > 0 {
+		rows = append(rows, limitRows("Backends' logins", p.BackendLogin)...)
+	}
 	if p.Refusal != "" {
 		rows = append(rows, []string{"Refused", p.Refusal})
 	}

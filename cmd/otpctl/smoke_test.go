@@ -109,7 +109,7 @@ func TestSmokeAndDoctorWorkWithThePublicRouteClosed(t *testing.T) {
 	s := startLocal(t, `"auth.public_purposes":[]`)
 	s.run("doctor").ok(t, "ok send function", "ok start function")
 	s.smoke(s.lastCode).ok(t)
-	s.run("inspect", gbPhone).ok(t, "Limits 0 of 5", "From backends 1 of 5")
+	s.run("inspect", gbPhone).ok(t, "Limits 0 of 5", "logins 1 of 5")
 	s.run("reset", gbPhone).ok(t)
-	lacks(t, s.run("inspect", gbPhone).ok(t).out, "From backends")
+	lacks(t, s.run("inspect", gbPhone).ok(t).out, "logins")
 }

@@ -74,9 +74,7 @@ type Request struct {
 	Phone phone.Number
 	// TestNumber marks a phone with a fixed code. Nothing is texted, so only its own limits apply.
 	TestNumber bool
-	// Backend marks a challenge that a backend started. Its texts have limits per phone of their own, so
-	// a stranger cannot use them up.
-	Backend bool
+	Allowance  Allowance
 	// Resend is false for a challenge's first text.
 	Resend bool
 	// Charge is that of the challenge's last text, if it has had one.
@@ -109,7 +107,7 @@ func (g *Gate) Admit(ctx context.Context, call *Call, req Request) (*Permit, err
 		return nil, err
 	}
 	captcha := &captchaCheck{verifier: g.Captcha, call: call, token: req.CaptchaToken}
-	if !req.Resend && !req.TestNumber && !req.Backend {
+	if !req.Resend && !req.TestNumber && req.Allowance == Public {
 		if err := captcha.requireIfAlways(ctx); err != nil {
 			return nil, err
 		}
@@ -134,10 +132,7 @@ func (g *Gate) charge(ctx context.Context, p *Permit, req Request, captcha *capt
 	if call.hasClient() {
 		text.Source = source(key, call.Client)
 	}
-	window := store.Absent[limit.Window](PhoneKey(text.PhoneKey))
-	if req.Backend {
-		window.Key = BackendPhoneKey(text.PhoneKey)
-	}
+	window := store.Absent[limit.Window](req.Allowance.Key(text.PhoneKey))
 	p.phone, err = g.limiter.Spend(ctx, window, call.ID, call.Settings.PhoneRates(req.TestNumber)...)
 	if _, full := errors.AsType[limit.ExceededError](err); full {
 		return fmt.Errorf("%w: %w", ErrPhoneLimit, err)

@@ -1,6 +1,7 @@
 package admission
 
 import (
+	"cmp"
 	"net/netip"
 	"strings"
 
@@ -14,11 +15,23 @@ import (
 // PhoneDigest names a phone in the table.
 func PhoneDigest(key keyring.Key, e164 string) string { return key.Digest(phone.Identity(e164)) }
 
-// PhoneKey is the item key of a phone's limits.
-func PhoneKey(digest string) string { return "phone#" + digest }
+// Allowance is one of a phone's sets of hourly and daily limits. They are apart so that a stranger, who can
+// have any number texted by the public route or by a backend's sign-up form, cannot use up its second factor.
+type Allowance string
 
-// BackendPhoneKey is that of its limits for the challenges that backends start.
-func BackendPhoneKey(digest string) string { return "backend#" + digest }
+// The allowances, each named by the start of its item keys.
+const (
+	Public Allowance = ""
+	// Backend is for the challenges that backends start, and BackendLogin for the second factors among them.
+	Backend      Allowance = "backend#"
+	BackendLogin Allowance = "backend#login#"
+)
+
+// Allowances lists them all.
+func Allowances() []Allowance { return []Allowance{Public, Backend, BackendLogin} }
+
+// Key is the item key of a phone's use of the allowance.
+func (a Allowance) Key(digest string) string { return cmp.Or(string(a), "phone#") + digest }
 
 // clientKey is the item key of a client's limit on one route.
 func clientKey(key keyring.Key, route string, client netip.Addr) string {

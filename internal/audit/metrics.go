@@ -27,7 +27,7 @@ func (e *Entry) metrics() []metric {
 	}
 	// Test numbers stay out of the figures that say whether people can verify.
 	sent := e.Status == http.StatusOK && !e.Test && !e.Repeat
-	judged := e.Route == "verify" && !e.Test && (e.Status == http.StatusOK || e.Status == http.StatusUnauthorized)
+	judged := e.Route == "verify" && !e.Test && e.Reason != "unauthorized" && (e.Status == http.StatusOK || e.Status == http.StatusUnauthorized)
 	// Only a well-formed request within its client's limit gets as far as having a phone.
 	refused := e.Status/100 == 4 && e.PhoneMask != "" && !e.Test
 	first := e.Route == "send" || e.Route == "start"

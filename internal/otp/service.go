@@ -62,7 +62,13 @@ func notePhone(call *Call, c *challenge.Challenge) {
 }
 
 func admissionRequest(c *challenge.Challenge) admission.Request {
-	return admission.Request{Phone: c.Phone, TestNumber: c.Test, Backend: c.Backend, Charge: c.Charge}
+	req := admission.Request{Phone: c.Phone, TestNumber: c.Test, Charge: c.Charge}
+	if c.Backend {
+		if req.Allowance = admission.Backend; c.Purpose == challenge.Login {
+			req.Allowance = admission.BackendLogin
+		}
+	}
+	return req
 }
 
 // update applies a transition atomically, and leaves the result in f. The transition may run more

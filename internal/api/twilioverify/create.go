@@ -109,8 +109,10 @@ func (a API) senderFor(form url.Values, req otp.SendRequest, sending *settings.S
 		return nil, invalid("AppHash", err)
 	}
 	wording.Brand, wording.AndroidAppHash = cmp.Or(name, wording.Brand), cmp.Or(hash, wording.AndroidAppHash)
-	changed := wording.Brand != sending.Style.Brand || wording.AndroidAppHash != sending.Style.AndroidAppHash
-	if changed && req.Phone.Country == "IN" && sending.Delivery.IndiaTemplateID != "" {
+	sample := func(o style.Options) string {
+		return a.Sender.Compose(o, req.Language, string(purpose), "000000", time.Minute)
+	}
+	if req.Phone.Country == "IN" && sending.Delivery.IndiaTemplateID != "" && sample(wording) != sample(sending.Style) {
 		return nil, invalid("CustomFriendlyName or AppHash", "would change the text that is registered for India")
 	}
 	if err := wording.Check(); err != nil {

@@ -27,13 +27,14 @@ func (d Records) Reset(ctx context.Context, n phone.Number) (bool, error) {
 	return deleted > 0, err
 }
 
-func (d Records) deleteLimits(ctx context.Context, digests []string) (int, error) {
-	public, err := d.deleteEach(ctx, digests, admission.PhoneKey)
-	if err != nil {
-		return public, err
+func (d Records) deleteLimits(ctx context.Context, digests []string) (total int, err error) {
+	for _, allowance := range admission.Allowances() {
+		deleted, err := d.deleteEach(ctx, digests, allowance.Key)
+		if total += deleted; err != nil {
+			return total, err
+		}
 	}
-	backend, err := d.deleteEach(ctx, digests, admission.BackendPhoneKey)
-	return public + backend, err
+	return total, nil
 }
 
 // Forget deletes every item that is about this phone alone. After an error it is safe to call again.

@@ -18,9 +18,10 @@ type PhoneStatus struct {
 	TestNumber bool       `json:"testNumber"`
 	// Refusal says why the settings keep it from being texted, if they do.
 	Refusal string `json:"refusal,omitempty"`
-	// Limits are those of the public route, and Backend those of the challenges that backends start.
+	// Limits are those of the public route. The others are the backends' allowances.
 	Limits
-	Backend Limits `json:"backend"`
+	Backend      Limits `json:"backend"`
+	BackendLogin Limits `json:"backendLogin"`
 }
 
 // Limits is a phone's use of its hourly and daily limit.
@@ -46,8 +47,10 @@ func (d Records) PhoneStatus(ctx context.Context, n phone.Number) (PhoneStatus, 
 	s, p := d.Settings, PhoneStatus{Number: n.E164, Country: n.Country, Type: n.Type}
 	_, p.TestNumber = s.TestNumber(n.E164, d.Now)
 	rates := s.PhoneRates(p.TestNumber)
-	for key, limits := range map[string]*Limits{admission.PhoneKey(digests[0]): &p.Limits, admission.BackendPhoneKey(digests[0]): &p.Backend} {
-		record, err := store.Read[limit.Window](ctx, d.Table, key)
+	for allowance, limits := range map[admission.Allowance]*Limits{
+		admission.Public: &p.Limits, admission.Backend: &p.Backend, admission.BackendLogin: &p.BackendLogin,
+	} {
+		record, err := store.Read[limit.Window](ctx, d.Table, allowance.Key(digests[0]))
 		if err != nil {
 			return PhoneStatus{}, err
 		}

@@ -29,16 +29,19 @@ func TestBackendStartsAnyPurposeAndBindsItsSubject(t *testing.T) {
 	want(t, r.Start(phone, nil, func(req *rig.Request) { req.RequestContext.Identity.UserArn = "" }), "auth.forbidden")
 }
 
-func TestStrangerCannotSpendABackendsTexts(t *testing.T) {
+func TestStrangerCannotSpendASecondFactorsTexts(t *testing.T) {
 	r := rig.New(t)
 	equal(t, "public texts", textsLeft(r), 5)
+	for range 5 {
+		want(t, r.Start(phone, rig.Body{"purpose": "verify-phone-fan"}), ok)
+	}
+	equal(t, "Twilio's API shares a sign-up form's", create(r.Instance, phone).Key(), "429 60203")
 	id := want(t, r.Start(phone, nil), ok).ID()
 	resend(t, r, id)
 	for range 3 {
 		want(t, r.Start(phone, nil), ok)
 	}
 	want(t, r.Start(phone, nil), phoneLimit)
-	equal(t, "Twilio's API shares them", create(r.Instance, phone).Key(), "429 60203")
 }
 
 func TestOneKeyMeansAnotherChallengeOnThePublicRoute(t *testing.T) {

@@ -100,6 +100,19 @@ func TestTwilioRaces(t *testing.T) {
 		equal(t, fmt.Sprint("SIDs in ", got), []bool{len(got) == 1, texts(r) <= 5}, "[true true]")
 		equal(t, "its code", check(r.Instance, r.LastText().Code()), "approved")
 	})
+	bubble(t, "a create that is overtaken joins the other", func(t *testing.T) {
+		r := rig.New(t)
+		other, first := r.NewInstance(), ""
+		r.Wire.Intercept(func(c rig.WireCall) rig.Fault {
+			if c.Action == "UpdateItem" && strings.HasPrefix(c.Key, "twilio#") {
+				r.Wire.Intercept(nil)
+				first = create(other, phone).SID()
+			}
+			return nil
+		})
+		second := create(r.Instance, phone).SID()
+		equal(t, "SID", second, first)
+	})
 	bubble(t, "one approval", func(t *testing.T) {
 		r := rig.New(t)
 		create(r.Instance, phone)
@@ -159,6 +172,7 @@ func TestBasicAuthComesBeforeAnyStoreCallAndRotates(t *testing.T) {
 	r, account := rig.New(t), twilioverify.AccountSID+":"
 	for _, login := range []string{"", account, account + "wrong-password", "AC1:" + rig.TwilioPassword, account + rig.TwilioPassword + "x"} {
 		equal(t, login, r.TwilioAs(login, "POST /Verifications", "To", phone, "Channel", "sms").Key(), "401 20003")
+		equal(t, "a guess is counted", r.TwilioAs(login, "POST /VerificationCheck").Line["Verifications"], nil)
 	}
 	for _, c := range r.Wire.Drain() {
 		equal(t, "a call", c.Service, "secretsmanager")
@@ -195,4 +209,10 @@ func TestCreateHonoursOrRefusesEachParameterByName(t *testing.T) {
 		got = append(got, create(r.Instance, scattered(i), "DeviceIp", "203.0.113.7").Key())
 	}
 	equal(t, "one device", append(got, create(r.Instance, scattered(0), "DeviceIp", "203.0.113.7").Key()), "[pending pending pending 429 20429 pending]")
+}
+
+func TestRegisteredIndianTextIsNeverChanged(t *testing.T) {
+	r := rig.New(t, rig.Settings{"sms.by_country": rig.Body{"IN": rig.Body{"sms.india_template_id": "1", "sms.templates": rig.Body{"*": "OTP {code}"}}}})
+	equal(t, "a name that the text lacks", create(r.Instance, "+918123456789", "CustomFriendlyName", "Shop").Key(), "pending")
+	equal(t, "a hash", create(r.Instance, "+918123456789", "AppHash", "FA+9qCX9VSu").Key(), "400 60200")
 }
