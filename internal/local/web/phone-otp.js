@@ -404,7 +404,11 @@ function refresh(client, challenge, { notice, error }) {
       if (!deliveryFailed || error) return { challenge: current, notice, error };
       return { challenge: { ...current, lookAt: [] }, notice: optedOut ? "phone.opted_out" : "delivery.failed" };
     },
-    (/** @type {OtpError} */ { key }) => (key === "auth.challenge.not_found" ? { notice: key } : { challenge, notice, error }),
+    (/** @type {OtpError} */ { key }) => {
+      if (key === "auth.challenge.not_found") return { notice: key };
+      // Nothing is known yet of a backend's challenge, so look again, and meanwhile let the user try a resend.
+      return { challenge: challenge.phone ? challenge : { lookAt: looks(true), ...challenge, resendAt: Date.now() }, notice, error };
+    },
   );
 }
 
