@@ -5,6 +5,7 @@ import (
 	"encoding/json"
 	"errors"
 	"fmt"
+	"maps"
 	"net"
 	"net/http"
 	"os"
@@ -23,8 +24,15 @@ type serveCmd struct {
 	Settings string `env:"OTP_SETTINGS" placeholder:"JSON" help:"Settings, as a deployment's template would give them, or a file's name."`
 	Origins  string `env:"OTP_CORS_ORIGINS" placeholder:"LIST" help:"Origins that may call from a browser. All, if not given."`
 	Region   string `default:"us-east-1" help:"The AWS region for which a backend must sign its calls."`
+	NoLimits bool   `help:"Lift every limit but the cap on attempts, for a test suite. --settings can put any back."`
 	Brief    bool   `help:"Log a few words for each request, in place of its audit line."`
 }
+
+const noLimits = `{
+	"throttle.send": "10000/1s", "throttle.verify": "10000/1s", "throttle.resend": "10000/1s", "throttle.challenge": "10000/1s",
+	"auth.otp_per_phone_max_per_hour": 10000, "auth.otp_per_phone_max_per_day": 10000,
+	"auth.otp_resend_cooldown_seconds": 0, "auth.otp_max_resends": 100, "guard.mode": "off", "sms.daily_budget": 1000000000
+}`
 
 const banner = `phone-otp is running at URL
 Open that for the demo. Texts are printed here, and none leaves this machine.
@@ -72,6 +80,11 @@ func (cmd *serveCmd) options(c *console) (local.Options, error) {
 	values, err := settingsFlag(cmd.Settings, c.in)
 	if err != nil {
 		return local.Options{}, err
+	}
+	if cmd.NoLimits {
+		lifted, _ := settings.Parse([]byte(noLimits)) // A test checks it.
+		maps.Copy(lifted, values)
+		values = lifted
 	}
 	if _, err := settings.Resolve(values); err != nil {
 		return local.Options{}, fmt.Errorf("--settings: %w", err)

@@ -7,7 +7,6 @@ import (
 	"io"
 	"os"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"testing"
 
@@ -88,10 +87,15 @@ func TestLocalSignatureCheckNamesWhatIsWrong(t *testing.T) {
 	contains(t, fmt.Sprint(err), "no SigV4 signature")
 }
 
-func TestManualsSettingsForATestSuiteLiftEveryLimitThatItWouldMeet(t *testing.T) {
-	manual, err := os.ReadFile("../../docs/local.md")
+func TestNoLimitsLiftsEveryLimitButTheAttemptCap(t *testing.T) {
+	options, err := (&serveCmd{NoLimits: true, Settings: `{"auth.otp_bcrypt_cost":4}`}).options(&console{log: io.Discard})
 	must(t, err)
-	s := serve(t, local.Options{Settings: string(regexp.MustCompile(`(?s)--settings '(.*?)'`).FindSubmatch(manual)[1])})
+	s := serve(t, options)
+	capped := s.send(200, gbPhone)
+	for range 5 {
+		s.verify(401, capped, s.wrongCode())
+	}
+	s.verify(401, capped, s.lastCode())
 	for i := range 120 {
 		id := s.send(200, gbPhone)
 		s.call(200, "/api/v1/auth/resend-otp", `{"challengeId":"`+id+`"}`)
@@ -99,4 +103,13 @@ func TestManualsSettingsForATestSuiteLiftEveryLimitThatItWouldMeet(t *testing.T)
 			s.verify(200, id, s.lastCode())
 		}
 	}
+}
+
+func TestLocalSettingsApplyAtOnceAndTheClockMoves(t *testing.T) {
+	s := startLocal(t)
+	id := s.send(200, gbPhone)
+	s.run("settings", "set", "sms.paused", "true").ok(t)
+	s.send(429, gbPhone)
+	s.call(200, "/dev/clock", `{"advanceSeconds":600}`)
+	s.verify(401, id, s.lastCode())
 }

@@ -3,6 +3,7 @@ package local
 import (
 	"fmt"
 	"io"
+	"net/http"
 	"net/http/httptest"
 	"regexp"
 	"strings"
@@ -45,5 +46,27 @@ func TestEachFate(t *testing.T) {
 				t.Errorf("%s, %s: got %s", c.provider, c.fate, got)
 			}
 		})
+	}
+}
+
+func TestInboxFiltersByPhoneAndGivesTheCode(t *testing.T) {
+	s, err := NewServer(Options{Log: io.Discard})
+	if err != nil {
+		t.Fatal(err)
+	}
+	s.Cloud.Inbox.Receive("+15551234567", "Code 111111")
+	s.Cloud.Inbox.Receive("+447400123456", "Code 222222")
+	for query, want := range map[string]string{
+		"": "[222222 111111]", "?phone=%2B15551234567": "[111111]", "?phone=+1+555+123+4567": "[111111]", "?phone=%2B33612345678": "[]", "?phone=": "[]",
+	} {
+		reply := httptest.NewRecorder()
+		s.ServeHTTP(reply, httptest.NewRequest(http.MethodGet, "/dev/inbox"+query, nil))
+		var got []string
+		for _, match := range regexp.MustCompile(`"code":"(\d+)"`).FindAllStringSubmatch(reply.Body.String(), -1) {
+			got = append(got, match[1])
+		}
+		if fmt.Sprint(got) != want {
+			t.Errorf("%s: got %s", query, reply.Body)
+		}
 	}
 }

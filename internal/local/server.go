@@ -37,11 +37,16 @@ type Server struct {
 	region    string
 	env       app.Env
 	functions atomic.Pointer[map[string]api.Handler]
+	// ahead is how far /dev/clock has moved the time, in nanoseconds.
+	ahead atomic.Int64
 }
+
+func (s *Server) now() time.Time { return time.Now().Add(time.Duration(s.ahead.Load())) }
 
 // NewServer starts with no state.
 func NewServer(o Options) (*Server, error) {
-	cloud, err := NewCloud(time.Now)
+	s := &Server{ServeMux: http.NewServeMux(), region: cmp.Or(o.Region, Region)}
+	cloud, err := NewCloud(s.now)
 	if err != nil {
 		return nil, err
 	}
@@ -51,8 +56,8 @@ func NewServer(o Options) (*Server, error) {
 		"OTP_WEBHOOK_SECRET": WebhookSecret, "OTP_TWILIO_VERIFY_SECRET": TwilioVerifySecret, "OTP_RECEIPTS": "true",
 		"OTP_SETTINGS": cmp.Or(o.Settings, "{}"), "OTP_CORS_ORIGINS": cmp.Or(o.Origins, "*"),
 	}
-	s := &Server{ServeMux: http.NewServeMux(), Cloud: cloud, region: cmp.Or(o.Region, Region)}
-	s.env = app.Env{Getenv: func(name string) string { return vars[name] }, AWS: cloud.Config(), HTTP: loopbackClient(), Now: time.Now, Log: o.Log}
+	s.Cloud = cloud
+	s.env = app.Env{Getenv: func(name string) string { return vars[name] }, AWS: cloud.Config(), HTTP: loopbackClient(), Now: s.now, Log: o.Log}
 	if o.Intercept != nil {
 		s.env.AWS.HTTPClient = &http.Client{Transport: o.Intercept(inProcess{cloud})}
 	}
@@ -68,15 +73,7 @@ func NewServer(o Options) (*Server, error) {
 	s.HandleFunc("/", unknownRoute)
 	web.Mount(s.ServeMux)
 	s.Handle("/v2/Services/", s.invoke("twilio", nil))
-	for _, name := range []string{"consume", "start"} {
-		s.Handle("POST /dev/"+name, s.invoke(name, func(*http.Request, []byte) error { return nil }))
-	}
-	s.Handle("POST /dev/aws/", cloud)
-	s.HandleFunc("GET /dev/inbox", func(w http.ResponseWriter, _ *http.Request) { writeJSON(w, cloud.Inbox.Texts(), nil) })
-	s.HandleFunc("GET /dev/fate", s.fate)
-	s.HandleFunc("POST /dev/fate", s.fate)
-	s.HandleFunc("GET /dev/token", token)
-	s.HandleFunc("POST /dev/reset", s.reset)
+	s.mountDev()
 	s.HandleFunc("GET /dev/stack", func(w http.ResponseWriter, r *http.Request) {
 		writeJSON(w, map[string]string{
 			"ApiUrl": "http://" + r.Host, "TableName": Table, "Settings": vars["OTP_SETTINGS"],
@@ -101,19 +98,6 @@ func (s *Server) takeReceipts() error {
 	return err
 }
 
-// fate shows what the inbox does with texts, after a POST has changed that.
-func (s *Server) fate(w http.ResponseWriter, r *http.Request) {
-	if r.Method == http.MethodPost {
-		var body struct{ Fate Fate }
-		_ = json.NewDecoder(io.LimitReader(r.Body, api.MaxBody)).Decode(&body) // A bad body names no fate.
-		if err := s.Cloud.Inbox.SetFate(body.Fate); err != nil {
-			http.Error(w, `the body must be {"fate":"..."}, and `+err.Error(), http.StatusBadRequest)
-			return
-		}
-	}
-	writeJSON(w, map[string]Fate{"fate": s.Cloud.Inbox.Fate()}, nil)
-}
-
 // start makes fresh function instances, with nothing cached.
 func (s *Server) start() error {
 	a, err := app.New(s.env)
@@ -125,23 +109,4 @@ func (s *Server) start() error {
 		s.functions.Store(&functions)
 	}
 	return err
-}
-
-func (s *Server) reset(w http.ResponseWriter, _ *http.Request) {
-	writeJSON(w, map[string]bool{"success": true}, cmp.Or(s.Cloud.Reset(), s.start()))
-}
-
-func token(w http.ResponseWriter, r *http.Request) {
-	signed, err := Token(cmp.Or(r.URL.Query().Get("sub"), "local-user"), time.Now())
-	writeJSON(w, map[string]string{"token": signed}, err)
-}
-
-func writeJSON(w http.ResponseWriter, value any, err error) {
-	if err != nil {
-		http.Error(w, err.Error(), http.StatusInternalServerError)
-		return
-	}
-	w.Header().Set("Content-Type", "application/json")
-	w.Header().Set("Cache-Control", "no-store")
-	_ = json.NewEncoder(w).Encode(value) // Fails only if the client has gone.
 }
