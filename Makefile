@@ -5,7 +5,7 @@ FUNCTIONS := send verify resend challenge consume start receipt twilio
 RELEASE := -trimpath -buildvcs=false -ldflags='-s -w -buildid='
 LAMBDA := CGO_ENABLED=0 GOOS=linux GOARCH=arm64 go build $(RELEASE) -tags lambda.norpc
 
-.PHONY: help run test lint package simulate bench load model fuzz vulncheck
+.PHONY: help run test lint package dist/phone-otp.js simulate bench load model fuzz vulncheck
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' Makefile
@@ -20,12 +20,20 @@ lint: ## Run go vet and golangci-lint
 	go vet -tags tools ./...
 	go run github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0 run
 
-package: ## Write the Lambda zips, otpctl and the browser module to dist/
+package: ## Write the Lambda zips, otpctl, the npm tarball and the single-file element to dist/
 	$(LAMBDA) -o dist/bin/ ./functions/...
 	go run ./internal/release/pack dist $(addprefix dist/bin/,$(FUNCTIONS))
 	rm -r dist/bin
 	CGO_ENABLED=0 go build $(RELEASE) -o dist/otpctl ./cmd/otpctl
-	cp internal/local/web/phone-otp.js dist/
+	go run ./internal/release/npm dist
+	$(MAKE) dist/phone-otp.js
+
+# The single file, with its translations beside it.
+dist/phone-otp.js:
+	go run github.com/evanw/esbuild/cmd/esbuild@v0.28.2 sdk/js/src/index.js --outfile=$@ --bundle --minify --format=esm --target=es2022 \
+		--charset=utf8 --define:globalThis.PHONE_OTP_SINGLE_FILE=true --log-level=warning
+	mkdir -p dist/locales
+	cp $(filter-out %/index.js,$(wildcard sdk/js/src/locales/*.js)) dist/locales/
 
 simulate: ## Replay synthetic traffic and attacks through the pumping guard
 	go run ./internal/test/simulate

@@ -1,31 +1,36 @@
-// Package web holds the browser module, and the demo page that the local server shows it on.
+// Package web serves the demo, and the element's source for it.
 package web
 
 import (
 	"embed"
+	"io/fs"
 	"net/http"
+
+	"github.com/phone-otp/phone-otp/sdk/js"
 )
 
 //go:embed phone-otp.js demo
 var files embed.FS
 
-// routes maps each URL pattern to its file. They are exact, so that any other path is left to the API.
-var routes = map[string]string{
-	"/{$}":           "demo/index.html",
-	"/demo/demo.js":  "demo/demo.js",
-	"/demo/demo.css": "demo/demo.css",
-	"/demo/icon.svg": "demo/icon.svg",
-	"/phone-otp.js":  "phone-otp.js",
-}
-
-// Mount serves the demo at / and the module at /phone-otp.js.
+// Mount serves the demo at / and the module at /phone-otp.js. Each path is exact, so that any other is left to the API.
 func Mount(mux *http.ServeMux) {
-	for pattern, name := range routes {
-		mux.HandleFunc("GET "+pattern, func(w http.ResponseWriter, r *http.Request) {
-			// An app under development imports the module from its own origin.
-			w.Header().Set("Access-Control-Allow-Origin", "*")
-			w.Header().Set("Content-Security-Policy", "default-src 'self'; require-trusted-types-for 'script'")
-			http.ServeFileFS(w, r, files, name)
+	serve(mux, "/{$}", files, "demo/index.html")
+	for prefix, from := range map[string]fs.FS{"/": files, "/sdk/": js.Files} {
+		// Embedded files can always be read.
+		_ = fs.WalkDir(from, ".", func(name string, entry fs.DirEntry, _ error) error {
+			if !entry.IsDir() {
+				serve(mux, prefix+name, from, name)
+			}
+			return nil
 		})
 	}
+}
+
+func serve(mux *http.ServeMux, pattern string, from fs.FS, name string) {
+	mux.HandleFunc("GET "+pattern, func(w http.ResponseWriter, r *http.Request) {
+		// An app under development imports the module from its own origin.
+		w.Header().Set("Access-Control-Allow-Origin", "*")
+		w.Header().Set("Content-Security-Policy", "default-src 'self'; require-trusted-types-for 'script'")
+		http.ServeFileFS(w, r, from, name)
+	})
 }

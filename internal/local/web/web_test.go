@@ -12,10 +12,11 @@ import (
 
 	"github.com/phone-otp/phone-otp/internal/api"
 	"github.com/phone-otp/phone-otp/internal/local"
+	"github.com/phone-otp/phone-otp/internal/version"
 )
 
 func TestTheModuleHasAMessageForExactlyTheAPIsErrorKeys(t *testing.T) {
-	source, err := os.ReadFile("phone-otp.js")
+	source, err := os.ReadFile("../../../sdk/js/src/messages.js")
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -64,5 +65,11 @@ func TestTheDemoTakesOnlyItsOwnPaths(t *testing.T) {
 		if got := reply.Header().Get("Content-Type"); reply.Code != c.status || !strings.Contains(got, c.contentType) {
 			t.Errorf("%s %s: %d %s, want %d %s", c.method, c.path, reply.Code, got, c.status, c.contentType)
 		}
+	}
+}
+
+func TestThePackageHasTheReleasesVersion(t *testing.T) {
+	if manifest, err := os.ReadFile("../../../sdk/js/package.json"); err != nil || !strings.Contains(string(manifest), `"version": "`+version.Number+`"`) {
+		t.Errorf("sdk/js/package.json is not at %s (%v)", version.Number, err)
 	}
 }

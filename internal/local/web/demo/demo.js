@@ -1,5 +1,5 @@
 // Plays the three parties around the API: the app, the user's phone and the app's backend.
-import { PhoneOtpElement } from "../phone-otp.js";
+import { PhoneOtpElement } from "/sdk/src/index.js";
 
 const ACCOUNT = { subject: "demo-user", phone: "+15551234567" };
 const SIGNED_IN = ["verify-phone-profile", "2fa-setup"];

@@ -1,0 +1,12 @@
+// What the declarations must allow, and refuse.
+import { OtpClient, OtpError } from "phone-otp/client";
+import { OtpBackend } from "phone-otp/node";
+
+export async function use(backend: OtpBackend, challengeId: string): Promise<string> {
+  document.querySelector("phone-otp")?.addEventListener("otp-error", (event) => event.detail satisfies OtpError);
+  // @ts-expect-error There is no such purpose.
+  await new OtpClient("").send({ phone: "", purpose: "login" });
+  // @ts-expect-error A second factor must name the account's phone.
+  await backend.consume({ challengeId, purpose: "login-2fa" });
+  return (await backend.consume({ challengeId, purpose: "verify-phone-fan" })).phone;
+}

@@ -1,0 +1,33 @@
+import assert from "node:assert/strict";
+import { test } from "node:test";
+import { OtpClient } from "../../../sdk/js/src/client.js";
+import { OtpBackend } from "../../../sdk/js/src/node.js";
+import { startApi, startSite } from "./stack.js";
+
+const credentials = { accessKeyId: "local", secretAccessKey: "local", sessionToken: "temporary" };
+const region = "us-east-1";
+const expected = { phone: "+15551234567", purpose: "login-2fa", subject: "user-1" };
+
+test("a backend starts and redeems a second factor, once", async (t) => {
+  const api = await startApi(t);
+  const backend = new OtpBackend(api.url, { credentials, region });
+  const { challengeId } = await backend.start(expected);
+  await new OtpClient(api.url).verify(challengeId, await api.code());
+  const stranger = new OtpBackend(api.url, { credentials: { ...credentials, secretAccessKey: "wrong" }, region });
+  await assert.rejects(stranger.consume({ ...expected, challengeId }), { key: "auth.forbidden" });
+  await assert.rejects(backend.consume({ ...expected, challengeId, phone: "+447400123456" }), { key: "auth.otp.consume.mismatch" });
+  assert.equal((await backend.consume({ ...expected, challengeId })).phone, expected.phone);
+  await assert.rejects(backend.consume({ ...expected, challengeId }), { key: "auth.otp.consume.already_consumed" });
+});
+
+test("it keeps the stage, retries under one key, and trusts only a whole reply", async (t) => {
+  const seen = [];
+  const url = await startSite(t, async (request, response) => {
+    seen.push(`${request.url} ${(await request.toArray()).join("")}`);
+    if (seen.length < 3) request.socket.destroy();
+    else response.end('{"success":true}');
+  });
+  await assert.rejects(new OtpBackend(`${url}/live`, { credentials, region }).consume({}), { message: /names no phone/ });
+  assert.deepEqual([seen.length, new Set(seen).size], [3, 1]);
+  assert.match(seen[0], /^\/live\/api\/v1\/auth\/consume-challenge {"idempotencyKey":"[\w-]{36}"}$/);
+});

@@ -1,0 +1,7 @@
+import { PhoneOtpElement } from "./element.js";
+
+export { OtpClient, OtpError } from "./client.js";
+export { messages } from "./messages.js";
+export { PhoneOtpElement };
+
+if (globalThis.customElements && !customElements.get("phone-otp")) customElements.define("phone-otp", PhoneOtpElement);

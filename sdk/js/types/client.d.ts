@@ -1,0 +1,72 @@
+/** Sign-up, a second factor, and the two that need a signed-in user. */
+export type Purpose = "verify-phone-fan" | "login-2fa" | "verify-phone-profile" | "2fa-setup";
+
+export type TokenHook = () => string | undefined | Promise<string | undefined>;
+export type CaptchaHook = (need: { required: boolean }) => string | undefined | Promise<string | undefined>;
+
+export interface ClientOptions {
+  /** Such as "44": the country of a number without a plus, where a request has no region. */
+  callingCode?: string;
+  /** Gives the bearer token for the signed-in purposes. */
+  getToken?: TokenHook;
+  getCaptchaToken?: CaptchaHook;
+}
+
+export interface SendRequest {
+  phone: string;
+  purpose: Purpose;
+  /** An ISO region. With it, phone is read as a person there would type it. */
+  region?: string;
+  locale?: string;
+  /** A random UUID. Give the same one when you repeat a send, and no second text goes. */
+  idempotencyKey?: string;
+}
+
+export interface Issued {
+  challengeId: string;
+  expiresAt: string;
+  attemptsRemaining: number;
+  phoneMask: string;
+  /** Null when no resend can succeed. */
+  resendAvailableAt: string | null;
+  /** A later look may find deliveryFailed. */
+  receiptExpected?: true;
+}
+
+export interface Described extends Issued {
+  purpose: Purpose;
+  status: "pending" | "verified" | "exhausted";
+  deliveryFailed?: true;
+  optedOut?: true;
+}
+
+export interface Problem {
+  status?: number;
+  message?: string;
+  i18nVars?: Record<string, number>;
+  details?: { message: string }[];
+  correlationId?: string;
+  cause?: unknown;
+}
+
+/** A refusal by the API, input that it would refuse, or no answer ("network"). */
+export class OtpError extends Error {
+  constructor(key: string, problem?: Problem);
+  key: string;
+  status: number;
+  vars: Record<string, number>;
+  details: string[];
+  correlationId: string | undefined;
+  /** Whether the request may have taken effect all the same. */
+  get uncertain(): boolean;
+}
+
+/** Calls the public routes. Every method rejects with an OtpError. */
+export class OtpClient {
+  /** api is the stack's ApiUrl, or "" for this origin. */
+  constructor(api: string, options?: ClientOptions);
+  send(request: SendRequest): Promise<Issued & { phone: string }>;
+  verify(challengeId: string, code: string): Promise<void>;
+  resend(challengeId: string): Promise<Issued & { resendCount: number }>;
+  challenge(challengeId: string): Promise<Described>;
+}
