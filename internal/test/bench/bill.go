@@ -24,7 +24,7 @@ const (
 	assumedPlatformLog = 400
 )
 
-// reportBill prices a verification as the browser module makes it, from measured calls, times and log bytes.
+// reportBill prices a send, a look at the challenge, a verify and a consume, from measured calls, times and log bytes.
 func reportBill(w *world, warm map[string]*process.Function) {
 	const rounds = 50
 	// The sizes are the template's.
