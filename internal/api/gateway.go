@@ -104,6 +104,7 @@ func (g *Gateway) serve(ctx context.Context, rt route, r *request) (data any, er
 		return nil, errForeignPage
 	}
 	gate := g.Service.Gate
+	// On a backend's route this stays the zero value, which is no limit.
 	var client admission.ClientLimit
 	// A request that must wait for the settings reads its client's limit meanwhile, which saves a trip later.
 	reloading := g.Settings.Due()
@@ -134,9 +135,6 @@ func (g *Gateway) serve(ctx context.Context, rt route, r *request) (data any, er
 
 	var act action
 	err = parallel.Do(func() error {
-		if !rt.public {
-			return nil
-		}
 		return gate.AdmitClient(ctx, &r.Call, client)
 	}, func() (err error) {
 		act, err = rt.read(ctx, r)

@@ -35,10 +35,11 @@ func (g *Gateway) Send(sender *otp.Sender, in SendReaders) Handler {
 		name:   admission.SendRoute,
 		public: true,
 		limitsItself: func(ctx context.Context, r *request, client admission.ClientLimit) action {
-			if f, err := r.form(); err != nil || f.fields["idempotencyKey"] == nil {
+			f, err := r.form()
+			if err != nil || f.fields["idempotencyKey"] == nil {
 				return nil
 			}
-			req, key, err := r.publicSend(in)
+			req, key, err := r.publicSend(f, in)
 			if err != nil || key == "" {
 				return nil
 			}
@@ -56,7 +57,11 @@ func (g *Gateway) Send(sender *otp.Sender, in SendReaders) Handler {
 			}
 		},
 		read: func(ctx context.Context, r *request) (action, error) {
-			req, _, err := r.publicSend(in)
+			f, err := r.form()
+			if err != nil {
+				return nil, err
+			}
+			req, _, err := r.publicSend(f, in)
 			return func() (any, error) {
 				if err := r.bindSubject(ctx, in.Tokens, &req); err != nil {
 					return nil, err
@@ -69,11 +74,7 @@ func (g *Gateway) Send(sender *otp.Sender, in SendReaders) Handler {
 }
 
 // publicSend reads send-otp's body. The key is "" if it has no idempotency key.
-func (r *request) publicSend(in SendReaders) (req otp.SendRequest, key string, err error) {
-	f, err := r.form()
-	if err != nil {
-		return otp.SendRequest{}, "", err
-	}
+func (r *request) publicSend(f *form, in SendReaders) (req otp.SendRequest, key string, err error) {
 	req, key = r.sendFields(f, in)
 	if req.Purpose != "" && !slices.Contains(r.Settings.PublicPurposes, req.Purpose) {
 		f.problems = append(f.problems, "purpose is not in auth.public_purposes, so only a backend can start it")
