@@ -12,13 +12,14 @@ import (
 
 	"github.com/aws/aws-sdk-go-v2/aws"
 
+	"github.com/phone-otp/phone-otp/internal/app"
 	phoneotp "github.com/phone-otp/phone-otp/sdk/go"
 )
 
 // HTTP follows no redirect, which could carry a code or a session token to another host.
 var HTTP = &http.Client{
 	Timeout:       30 * time.Second,
-	CheckRedirect: func(*http.Request, []*http.Request) error { return http.ErrUseLastResponse },
+	CheckRedirect: app.NoRedirects,
 }
 
 // API is one deployment's.

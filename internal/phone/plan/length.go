@@ -27,6 +27,15 @@ var byRegion = sync.OnceValue(func() map[string]*phonenumbers.PhoneMetadata {
 	return plans
 })
 
+// MobileLengths lists how many digits a mobile may have after its calling code.
+func MobileLengths(plan *phonenumbers.PhoneMetadata) []int32 {
+	if lengths := plan.GetMobile().GetPossibleLength(); len(lengths) > 0 {
+		return lengths
+	}
+	// The plans leave out a mobile's lengths where they are those of any number.
+	return plan.GetGeneralDesc().GetPossibleLength()
+}
+
 // checkLength refuses a number that no phone can have. One in a range that the plans do not list
 // passes if it has a mobile's length, because new ranges open faster than the plans are updated.
 func checkLength(n phone.Number, number *phonenumbers.PhoneNumber) error {
@@ -41,11 +50,7 @@ func checkLength(n phone.Number, number *phonenumbers.PhoneNumber) error {
 		return errors.New("lacks the area code that comes before the 15 of a mobile in Argentina")
 	}
 	plan := byRegion()[n.Country]
-	lengths := plan.GetMobile().GetPossibleLength()
-	if len(lengths) == 0 {
-		// The plans leave out a mobile's lengths where they are those of any number.
-		lengths = plan.GetGeneralDesc().GetPossibleLength()
-	}
+	lengths := MobileLengths(plan)
 	length := int32(len(phonenumbers.GetNationalSignificantNumber(number))) //nolint:gosec // At most 15.
 	// Where mobiles have several lengths, the number may still be one digit off that of its own range.
 	switch {

@@ -10,6 +10,7 @@ import (
 	"github.com/nyaruka/phonenumbers"
 
 	"github.com/phone-otp/phone-otp/internal/phone"
+	"github.com/phone-otp/phone-otp/internal/phone/plan"
 )
 
 func main() { fmt.Print(table()) }
@@ -17,6 +18,7 @@ func main() { fmt.Print(table()) }
 func table() string {
 	var lines []string
 	for _, code := range slices.Sorted(maps.Keys(phonenumbers.GetSupportedCallingCodes())) {
+		fewest := shortest(code)
 		for _, region := range phonenumbers.GetRegionCodesForCountryCode(code) {
 			example := phonenumbers.GetExampleNumberForType(region, phonenumbers.MOBILE)
 			if example == nil {
@@ -28,7 +30,7 @@ func table() string {
 			if read, err := phonenumbers.Parse(national, region); err != nil || read.GetNationalNumber() != example.GetNationalNumber() {
 				national = international
 			}
-			line := fmt.Sprintf("%s,%d,%d,%s", region, code, shortest(code), national)
+			line := fmt.Sprintf("%s,%d,%d,%s", region, code, fewest, national)
 			if international != strings.TrimPrefix(national, "0") {
 				line += "," + international
 			}
@@ -45,13 +47,8 @@ func table() string {
 func shortest(code int) int {
 	collection, _ := phonenumbers.MetadataCollection() // The library would have failed at start-up.
 	fewest := 15
-	for _, plan := range collection.GetMetadata() {
-		lengths := plan.GetMobile().GetPossibleLength()
-		if len(lengths) == 0 {
-			// The plans leave out a mobile's lengths where they are those of any number.
-			lengths = plan.GetGeneralDesc().GetPossibleLength()
-		}
-		if int(plan.GetCountryCode()) == code && lengths[0] > 0 {
+	for _, region := range collection.GetMetadata() {
+		if lengths := plan.MobileLengths(region); int(region.GetCountryCode()) == code && lengths[0] > 0 {
 			fewest = min(fewest, int(slices.Min(lengths)))
 		}
 	}
