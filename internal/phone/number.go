@@ -1,5 +1,5 @@
-// Package phone holds what can be said about a phone number without the numbering plans, which are
-// slow to load and live in package plan.
+// Package phone holds what can be said about a phone number without the numbering plans, which
+// live in package plan.
 package phone
 
 import (

@@ -1,115 +1,134 @@
-// Package plan reads phone numbers by the world's numbering plans. Linking it adds their load time
-// to a function's start, so only the functions that read a phone from a request do.
+// Package plan reads phone numbers by the world's numbering plans.
+//
+// The plans are those of nyaruka/phonenumbers. That library parses them all when it is linked, which
+// would be a third of a cold send. So they are generated into table.go as static data, a pattern is
+// compiled when a number first needs it, and a test holds the results equal to the library's.
 package plan
 
 import (
-	"cmp"
-	"errors"
+	"regexp"
 	"slices"
-	"strconv"
-
-	"github.com/nyaruka/phonenumbers"
+	"sync"
 
 	"github.com/phone-otp/phone-otp/internal/phone"
-	"github.com/phone-otp/phone-otp/internal/phone/input"
 )
 
-var types = map[phonenumbers.PhoneNumberType]phone.Type{
-	phonenumbers.MOBILE:               phone.Mobile,
-	phonenumbers.FIXED_LINE:           phone.FixedLine,
-	phonenumbers.FIXED_LINE_OR_MOBILE: phone.FixedOrMobile,
-	phonenumbers.PREMIUM_RATE:         phone.Premium,
-	phonenumbers.SHARED_COST:          phone.SharedCost,
-	phonenumbers.TOLL_FREE:            phone.TollFree,
-	phonenumbers.VOIP:                 phone.VoIP,
-	phonenumbers.PERSONAL_NUMBER:      phone.Personal,
-	phonenumbers.PAGER:                phone.Pager,
-	phonenumbers.UAN:                  phone.UAN,
-	phonenumbers.VOICEMAIL:            phone.Voicemail,
-	phonenumbers.UNKNOWN:              phone.Unknown,
+// A plan describes the national numbers of one region: the digits after its calling code. Of the
+// regions that share a calling code, the main one comes first in the table.
+type plan struct {
+	region      string
+	callingCode int
+	// leadingDigits, if set, tells the region's numbers from the others with its calling code.
+	leadingDigits pattern
+	// exitCode is dialled before a foreign calling code.
+	exitCode pattern
+	// nationalPrefix is dialled before a national number. anyPrefix matches its other forms too, and
+	// prefixRule, if set, replaces one whose last group has matched.
+	nationalPrefix string
+	anyPrefix      pattern
+	prefixRule     string
+	all            numbers
+	// localLengths are those of numbers that lack their area code.
+	localLengths  []int
+	mobileLengths []int
+	// types are in order of precedence.
+	types []lineType
 }
 
-// Reader is the phone.Reader.
-type Reader struct{}
-
-// Read implements phone.Reader.
-func (Reader) Read(text string, o phone.ReadOptions) (phone.Number, error) {
-	if o.AsTyped {
-		if text = input.CleanPhone(text); errors.Is(input.CheckPhone(text), input.ErrNoCountry) {
-			return readWithoutPlus(text, o)
-		}
-	}
-	if err := input.CheckPhone(text); err != nil {
-		return phone.Number{}, err
-	}
-	return canonical(text, o.ExtraMobiles)
+// numbers is a set of national numbers. It may leave out its lengths.
+type numbers struct {
+	pattern pattern
+	lengths []int
 }
 
-// Describe implements phone.Reader.
-func (Reader) Describe(e164 string) phone.Number {
-	if number := split(e164); number != nil {
-		return describe(e164, number)
-	}
-	return phone.Number{E164: e164, CallingCode: int(e164[1] - '0'), Type: phone.Unknown}
+func (n numbers) hold(national string) bool {
+	return (n.lengths == nil || slices.Contains(n.lengths, len(national))) && n.pattern.matches(national)
 }
 
-// split takes a plus and digits apart, and changes none of them. It is nil if the calling code is not assigned.
-func split(e164 string) *phonenumbers.PhoneNumber {
-	for end := 2; end <= 4 && end < len(e164); end++ {
-		code, _ := strconv.ParseInt(e164[1:end], 10, 32) // Whatever is not digits gives 0, which is not assigned.
-		national, err := strconv.ParseUint(e164[end:], 10, 64)
-		if err != nil || e164[1] == '0' || len(phonenumbers.GetRegionCodesForCountryCode(int(code))) == 0 {
-			continue
+type lineType struct {
+	name phone.Type
+	numbers
+}
+
+// find gives the first plan that fits, or nil.
+func find(fits func(*plan) bool) *plan {
+	for i := range plans {
+		if fits(&plans[i]) {
+			return &plans[i]
 		}
-		number := &phonenumbers.PhoneNumber{CountryCode: new(int32(code)), NationalNumber: &national}
-		if zeros := len(e164[end:]) - len(strconv.FormatUint(national, 10)); zeros > 0 {
-			number.ItalianLeadingZero, number.NumberOfLeadingZeros = new(true), new(int32(zeros)) //nolint:gosec // A few.
-		}
-		return number
 	}
 	return nil
 }
 
-func describe(e164 string, number *phonenumbers.PhoneNumber) phone.Number {
-	n := phone.Number{E164: e164, CallingCode: int(number.GetCountryCode()), Type: types[phonenumbers.GetNumberType(number)]}
-	n.Country = cmp.Or(phonenumbers.GetRegionCodeForNumber(number), phonenumbers.GetRegionCodeForCountryCode(n.CallingCode))
-	if n.Country == phonenumbers.REGION_CODE_FOR_NON_GEO_ENTITY {
-		n.Type = phone.NonGeographic
+func (p *plan) typeOf(national string) phone.Type {
+	found := phone.Unknown
+	if !p.all.hold(national) {
+		return found
 	}
-	return n
+	for _, t := range p.types {
+		switch {
+		case !t.hold(national):
+		case t.name == phone.FixedLine:
+			found = t.name
+		case found == phone.FixedLine:
+			return phone.FixedOrMobile
+		default:
+			return t.name
+		}
+	}
+	return found
 }
 
-// canonical reads a plus and digits: it drops a national prefix after the calling code, and follows a renumbering.
-func canonical(text string, extra []phone.Range) (phone.Number, error) {
-	// One pass drops one national prefix. Left with a second, +49 00900... would pass for a number
-	// of unknown type, with a limit of its own.
-	for range 4 {
-		inRange := func(r phone.Range) bool { return r.Holds(text) }
-		isExtra := slices.ContainsFunc(extra, inRange) || slices.ContainsFunc(newerMobiles, inRange)
-		if !isExtra {
-			text = phone.Renumber(text)
-		}
-		number := split(text)
-		if number == nil {
-			return phone.Number{}, errors.New("has a country calling code that is not assigned")
-		}
-		n := describe(text, number)
-		if isExtra {
-			n.Type = phone.Mobile
-		}
-		if n.IsMobile() && input.CheckPhone(text) == nil {
-			return n, nil
-		}
-		if parsed, err := phonenumbers.Parse(text, ""); err == nil {
-			if shorter := phonenumbers.Format(parsed, phonenumbers.E164); shorter != text {
-				text = shorter
-				continue
-			}
-		}
-		if err := checkLength(n, number); err != nil {
-			return phone.Number{}, err
-		}
-		return n, nil
+// claims reports whether a national number with the region's calling code is the region's own.
+func (p *plan) claims(national string) bool {
+	if p.leadingDigits != "" {
+		return p.leadingDigits.atStart().MatchString(national)
 	}
-	return phone.Number{}, errors.New("has too many national prefixes")
+	return p.typeOf(national) != phone.Unknown
 }
+
+func (p *plan) possibleLength(digits int) bool {
+	return slices.Contains(p.all.lengths, digits) && !slices.Contains(p.localLengths, digits)
+}
+
+// withoutPrefix drops one national prefix, unless that would spoil the number.
+func (p *plan) withoutPrefix(national string) string {
+	if p.anyPrefix == "" {
+		return national
+	}
+	prefix := p.anyPrefix.atStart()
+	groups := prefix.FindStringSubmatchIndex(national)
+	if groups == nil {
+		return national
+	}
+	rest := national[groups[1]:]
+	if p.prefixRule != "" && groups[len(groups)-1] >= 0 {
+		rest = prefix.ReplaceAllString(national, p.prefixRule)
+	}
+	// What is left too long may have a second prefix, or be in a range that an operator has added.
+	badLength := !p.possibleLength(len(rest)) && len(rest) <= slices.Max(p.all.lengths)
+	if badLength || p.all.pattern.matches(national) && !p.all.pattern.matches(rest) {
+		return national
+	}
+	return rest
+}
+
+// A pattern is a regular expression over digits.
+type pattern string
+
+// compiled maps the source of each expression in use to its *regexp.Regexp.
+var compiled sync.Map
+
+func compile(source string) *regexp.Regexp {
+	re, ok := compiled.Load(source)
+	if !ok {
+		re, _ = compiled.LoadOrStore(source, regexp.MustCompile(source))
+	}
+	return re.(*regexp.Regexp)
+}
+
+func (p pattern) matches(digits string) bool {
+	return compile("^(?:" + string(p) + ")$").MatchString(digits)
+}
+
+func (p pattern) atStart() *regexp.Regexp { return compile("^(?:" + string(p) + ")") }

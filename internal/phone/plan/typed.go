@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"errors"
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -27,18 +26,17 @@ func readings(digits, region string) (all []reading) {
 	if doubleZero {
 		all = append(all, reading{international: "+" + rest})
 	}
-	plan := byRegion()[region]
-	if plan == nil {
+	own := find(func(p *plan) bool { return p.region == region })
+	if own == nil {
 		// Without a region, a national number cannot be ruled out, so only 00 says what is meant.
 		return all
 	}
-	exitCode := regexp.MustCompile(`^(?:` + plan.GetInternationalPrefix() + `)$`)
 	for end := 1; end < min(len(digits), 10); end++ {
-		if exitCode.MatchString(digits[:end]) {
+		if own.exitCode.matches(digits[:end]) {
 			all = append(all, reading{international: "+" + digits[end:]})
 		}
 	}
-	code := strconv.Itoa(int(plan.GetCountryCode()))
+	code := strconv.Itoa(own.callingCode)
 	if !doubleZero {
 		all = append(all, reading{international: "+" + code + digits})
 	}
