@@ -8,6 +8,8 @@ import (
 
 	"github.com/phone-otp/phone-otp/internal/admission/guard"
 	"github.com/phone-otp/phone-otp/internal/phone"
+	"github.com/phone-otp/phone-otp/internal/settings"
+	"github.com/phone-otp/phone-otp/internal/store"
 )
 
 type guardCmd struct {
@@ -47,24 +49,24 @@ type (
 )
 
 func (cmd *guardBlock) Run(ctx context.Context, c *console, parent *guardCmd) error {
-	return parent.change(ctx, c, fmt.Sprintf("%s is blocked for %s.", cmd.Scope, shortDuration(cmd.For)), func(t guard.Table) error {
+	return parent.change(ctx, c, fmt.Sprintf("%s is blocked for %s.", cmd.Scope, shortDuration(cmd.For)), func(t store.Admin) error {
 		return guard.Block(ctx, t, cmd.Scope, time.Now(), cmd.For)
 	})
 }
 
 func (cmd *guardAllow) Run(ctx context.Context, c *console, parent *guardCmd) error {
-	return parent.change(ctx, c, fmt.Sprintf("%s is allowed for %s.", cmd.Scope, shortDuration(cmd.For)), func(t guard.Table) error {
+	return parent.change(ctx, c, fmt.Sprintf("%s is allowed for %s.", cmd.Scope, shortDuration(cmd.For)), func(t store.Admin) error {
 		return guard.Allow(ctx, t, cmd.Scope, time.Now(), cmd.For)
 	})
 }
 
 func (cmd *guardUnblock) Run(ctx context.Context, c *console, parent *guardCmd) error {
-	return parent.change(ctx, c, cmd.Scope+" is back to normal.", func(t guard.Table) error {
+	return parent.change(ctx, c, cmd.Scope+" is back to normal.", func(t store.Admin) error {
 		return guard.Unblock(ctx, t, cmd.Scope, time.Now())
 	})
 }
 
-func (cmd *guardCmd) change(ctx context.Context, c *console, result string, apply func(guard.Table) error) error {
+func (cmd *guardCmd) change(ctx context.Context, c *console, result string, apply func(store.Admin) error) error {
 	d, err := cmd.open(ctx)
 	if err != nil {
 		return err
@@ -76,7 +78,7 @@ func (cmd *guardCmd) change(ctx context.Context, c *console, result string, appl
 	if err := apply(d.table); err != nil {
 		return err
 	}
-	if s.Guard.Mode != guard.Enforce {
+	if s.Guard.Mode != settings.GuardEnforce {
 		return c.done(cmd.format, fmt.Sprintf("%s That has no effect while guard.mode is %s.", result, s.Guard.Mode))
 	}
 	return c.done(cmd.format, result+" Running functions will follow within 30 seconds.")

@@ -10,7 +10,6 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/phone-otp/phone-otp/internal/admission/guard"
 	"github.com/phone-otp/phone-otp/internal/operator/replay"
 	"github.com/phone-otp/phone-otp/internal/settings"
 )
@@ -35,7 +34,7 @@ func (cmd *guardReplay) Run(ctx context.Context, c *console, parent *guardCmd) e
 	if err != nil {
 		return fmt.Errorf("--settings: %w", err)
 	}
-	if s.Guard.Mode != guard.Enforce {
+	if s.Guard.Mode != settings.GuardEnforce {
 		fmt.Fprintf(c.log, "guard.mode is %s, so the guard will refuse nothing.\n", s.Guard.Mode)
 	}
 

@@ -53,7 +53,7 @@ func (g *Gate) FindClient(ctx context.Context, route string, client netip.Addr, 
 
 // FindNamedClient is FindClient for the user that a backend names, if it names one.
 func (g *Gate) FindNamedClient(ctx context.Context, call *Call, route string) (ClientLimit, error) {
-	if !call.hasClient() {
+	if !call.HasClient() {
 		return ClientLimit{}, nil
 	}
 	return g.FindClient(ctx, route, call.Client, false)
@@ -124,7 +124,7 @@ func (g *Gate) earnedRate(ctx context.Context, call *Call, route string) (limit.
 
 // earn notes a right code, which raises its client's limits.
 func (g *Gate) earn(ctx context.Context, call *Call) error {
-	if call.Settings.Throttles.EarnedPerVerification == 0 || !call.hasClient() {
+	if call.Settings.Throttles.EarnedPerVerification == 0 || !call.HasClient() {
 		return nil
 	}
 	codes, err := g.FindClient(ctx, rightCodes, call.Client, false)
@@ -134,9 +134,9 @@ func (g *Gate) earn(ctx context.Context, call *Call) error {
 	return err
 }
 
-// checkCanVerify refuses a text whose code would expire before the client's limit on verify has room.
-func (g *Gate) checkCanVerify(ctx context.Context, call *Call) error {
-	if !call.hasClient() {
+// CheckCanVerify refuses a text whose code would expire before the client's limit on verify has room.
+func (g *Gate) CheckCanVerify(ctx context.Context, call *Call) error {
+	if !call.HasClient() {
 		return nil
 	}
 	verifies, err := g.FindClient(ctx, VerifyRoute, call.Client, true)

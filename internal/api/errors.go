@@ -5,7 +5,6 @@ import (
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/admission"
-	"github.com/phone-otp/phone-otp/internal/admission/budget"
 	"github.com/phone-otp/phone-otp/internal/admission/limit"
 	"github.com/phone-otp/phone-otp/internal/auth"
 	"github.com/phone-otp/phone-otp/internal/auth/secret"
@@ -68,7 +67,7 @@ var Failures = []Failure{
 		is(delivery.ErrUndeliverable, "undeliverable")),
 	failure(403, "auth.otp.send.captcha_required", "A solved captcha is required.", is(admission.ErrCaptcha, "captcha_required")),
 	failure(429, blockedKey, "A code cannot be sent right now.",
-		is(admission.ErrGuard, "guard"), is(budget.ErrSpent, "budget"), is(admission.ErrPaused, "paused")),
+		is(admission.ErrGuard, "guard"), is(admission.ErrBudget, "budget"), is(admission.ErrPaused, "paused")),
 	failure(503, "auth.otp.send.failed", "The code could not be sent.", is(delivery.ErrNotSent, "send_failed")),
 
 	failure(401, "auth.otp.verify.expired", "The code has expired.", is(challenge.ErrExpired, "expired")),

@@ -21,6 +21,13 @@ type Tokens interface {
 	Subject(ctx context.Context, token string, now time.Time) (string, error)
 }
 
+// Sender is outbound.Sender, which the functions that text nothing do not link.
+type Sender interface {
+	Send(ctx context.Context, call *otp.Call, req otp.SendRequest) (otp.View, error)
+	SendOnce(ctx context.Context, call *otp.Call, req otp.SendRequest, key string, client admission.ClientLimit) (otp.View, error)
+	Resend(ctx context.Context, call *otp.Call, f otp.Found, captchaToken string) (otp.View, error)
+}
+
 // SendReaders read the parts of a request that only the routes which start a challenge have.
 type SendReaders struct {
 	Phones phone.Reader
@@ -30,7 +37,7 @@ type SendReaders struct {
 }
 
 // Send is POST /api/v1/auth/send-otp.
-func (g *Gateway) Send(sender *otp.Sender, in SendReaders) Handler {
+func (g *Gateway) Send(sender Sender, in SendReaders) Handler {
 	return g.handler(route{
 		name:   admission.SendRoute,
 		public: true,
@@ -96,7 +103,7 @@ func (r *request) sendFields(f *form, in SendReaders) (req otp.SendRequest, key 
 }
 
 // Resend is POST /api/v1/auth/resend-otp.
-func (g *Gateway) Resend(sender *otp.Sender) Handler {
+func (g *Gateway) Resend(sender Sender) Handler {
 	return g.handler(route{
 		name:   admission.ResendRoute,
 		public: true,

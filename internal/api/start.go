@@ -11,7 +11,7 @@ import (
 )
 
 // Start is POST /api/v1/auth/start-challenge.
-func (g *Gateway) Start(sender *otp.Sender, in SendReaders) Handler {
+func (g *Gateway) Start(sender Sender, in SendReaders) Handler {
 	return g.handler(route{
 		name: "start",
 		read: func(ctx context.Context, r *request) (action, error) {
@@ -30,7 +30,7 @@ func (g *Gateway) Start(sender *otp.Sender, in SendReaders) Handler {
 	})
 }
 
-func (g *Gateway) start(ctx context.Context, call *otp.Call, sender *otp.Sender, req otp.SendRequest, key string) (otp.View, error) {
+func (g *Gateway) start(ctx context.Context, call *otp.Call, sender Sender, req otp.SendRequest, key string) (otp.View, error) {
 	client, err := g.Service.Gate.FindNamedClient(ctx, call, admission.SendRoute)
 	if err != nil {
 		return otp.View{}, err

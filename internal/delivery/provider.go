@@ -1,10 +1,10 @@
-// Package delivery hands a text to one provider after another, until one takes it.
-//
-// No provider can say whether it already has a text, so none is ever asked twice.
+// Package delivery says what a provider is asked and what it answers. Package router does the asking.
 package delivery
 
 import (
 	"context"
+	"errors"
+	"fmt"
 	"slices"
 	"time"
 )
@@ -108,3 +108,18 @@ func AcceptedAs(messageID string) Answer {
 type Provider interface {
 	Send(ctx context.Context, cfg Config, m Message) Answer
 }
+
+// Attempt is one provider's part in the sending of a text.
+type Attempt struct {
+	Provider string
+	Answer
+	Took time.Duration
+}
+
+// Why a text did not go.
+var (
+	ErrUndeliverable = errors.New("the provider says that the number cannot be texted")
+	// ErrOptedOut is an ErrUndeliverable.
+	ErrOptedOut = fmt.Errorf("%w: it has opted out", ErrUndeliverable)
+	ErrNotSent  = errors.New("every provider refused")
+)

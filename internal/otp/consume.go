@@ -11,18 +11,18 @@ import (
 func (s *Service) Consume(
 	ctx context.Context, call *Call, f Found, want challenge.Expectation, idempotencyKey string,
 ) (challenge.Challenge, error) {
-	if f.testNumberEnded(call) {
+	if f.TestNumberEnded(call) {
 		return challenge.Challenge{}, challenge.ErrNotFound
 	}
 	id := string(call.ID)
 	if idempotencyKey != "" {
 		id = fingerprint(idempotencyKey)
 	}
-	err := s.update(ctx, call, &f, func(c *challenge.Challenge) error {
+	err := s.Update(ctx, call, &f, func(c *challenge.Challenge) error {
 		return c.Consume(call.Settings.Rules, id, want, call.Now)
 	})
 	if err != nil {
 		return challenge.Challenge{}, err
 	}
-	return f.record.Value, nil
+	return f.Record.Value, nil
 }

@@ -33,16 +33,17 @@ type View struct {
 
 // Describe shows a challenge to the holder of its id.
 func (s *Service) Describe(ctx context.Context, call *Call, f Found) (View, error) {
-	if !f.record.Value.Visible(call.Settings.Rules, call.Now) || f.testNumberEnded(call) {
+	if !f.Record.Value.Visible(call.Settings.Rules, call.Now) || f.TestNumberEnded(call) {
 		return View{}, challenge.ErrNotFound
 	}
-	s.lookForFailure(ctx, &f)
-	return s.view(call, &f), nil
+	s.LookForFailure(ctx, &f)
+	return s.View(call, &f), nil
 }
 
-func (s *Service) view(call *Call, f *Found) View {
-	c := &f.record.Value
-	rules := f.failed.rules(c, call.Settings.Rules)
+// View is a challenge as the holder of its id may see it.
+func (s *Service) View(call *Call, f *Found) View {
+	c := &f.Record.Value
+	rules := f.ResendRules(c, call.Settings.Rules)
 	v := View{
 		ID: f.ID, Purpose: c.Purpose, Phone: c.Phone, Status: c.Status(rules),
 		ExpiresAt: c.Current().ExpiresAt, AttemptsRemaining: c.AttemptsRemaining(rules), Resends: c.Resends,
@@ -63,8 +64,8 @@ func (s *Service) view(call *Call, f *Found) View {
 
 // Cancel ends a challenge before it is verified.
 func (s *Service) Cancel(ctx context.Context, call *Call, f Found) (View, error) {
-	if err := s.update(ctx, call, &f, func(c *challenge.Challenge) error { return c.Cancel(string(call.ID), call.Now) }); err != nil {
+	if err := s.Update(ctx, call, &f, func(c *challenge.Challenge) error { return c.Cancel(string(call.ID), call.Now) }); err != nil {
 		return View{}, err
 	}
-	return s.view(call, &f), nil
+	return s.View(call, &f), nil
 }

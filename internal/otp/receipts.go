@@ -24,10 +24,10 @@ func (t failedText) isNewest(c *challenge.Challenge) bool {
 	return ok && t.cause != "" && newest.MessageID == t.messageID
 }
 
-// rules has no cooldown while t is c's newest text. Any later text brings the cooldown back, so one
-// failure lets one resend through, however many race for it.
-func (t failedText) rules(c *challenge.Challenge, rules challenge.Rules) challenge.Rules {
-	if t.isNewest(c) {
+// ResendRules has no cooldown while c's newest text is the one that LookForFailure found failed. Any later
+// text brings the cooldown back, so one failure lets one resend through, however many race for it.
+func (f *Found) ResendRules(c *challenge.Challenge, rules challenge.Rules) challenge.Rules {
+	if f.failed.isNewest(c) {
 		rules.ResendCooldown = 0
 	}
 	return rules
@@ -36,17 +36,17 @@ func (t failedText) rules(c *challenge.Challenge, rules challenge.Rules) challen
 // awaitedText is the message id of the text whose receipt could still help the challenge's user.
 func (s *Service) awaitedText(c *challenge.Challenge) (messageID string, ok bool) {
 	newest, ok := c.NewestText()
-	return newest.MessageID, ok && c.Used == nil && s.takesReceipts(newest.Provider)
+	return newest.MessageID, ok && c.Used == nil && s.TakesReceipts(newest.Provider)
 }
 
-// takesReceipts leaves out the webhook, which has none, and a second region, whose logs cannot reach this one.
-func (s *Service) takesReceipts(provider string) bool {
+// TakesReceipts leaves out the webhook, which has none, and a second region, whose logs cannot reach this one.
+func (s *Service) TakesReceipts(provider string) bool {
 	return s.Receipts != nil && provider != delivery.Webhook && provider != delivery.SNSSecondary
 }
 
-// lookForFailure notes in f whether its newest text failed. If that cannot be read, the cooldown stands.
-func (s *Service) lookForFailure(ctx context.Context, f *Found) {
-	messageID, ok := s.awaitedText(&f.record.Value)
+// LookForFailure notes in f whether its newest text failed. If that cannot be read, the cooldown stands.
+func (s *Service) LookForFailure(ctx context.Context, f *Found) {
+	messageID, ok := s.awaitedText(&f.Record.Value)
 	if !ok {
 		return
 	}
@@ -57,16 +57,4 @@ func (s *Service) lookForFailure(ctx context.Context, f *Found) {
 	if receipt.Failed() {
 		f.failed = failedText{messageID, receipt.Failure}
 	}
-}
-
-// expectReceipt lets the receipts of an accepted text be counted. Any that came first are counted here.
-func (s *Service) expectReceipt(ctx context.Context, call *Call, text delivery.Attempt) {
-	if text.Result != delivery.Accepted || !s.takesReceipts(text.Provider) {
-		return
-	}
-	ctx, cancel := context.WithTimeout(ctx, timeout.Receipt)
-	defer cancel()
-	early, err := s.Receipts.Expect(ctx, text.MessageID, text.Provider, call.Audit.Country, call.Audit.ChallengeRef)
-	audit.Warn(ctx, "receipts", err)
-	call.Audit.Receipt = early
 }

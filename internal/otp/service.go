@@ -1,4 +1,4 @@
-// Package otp holds the use cases: send, verify, resend, describe and consume. It orders the steps
+// Package otp holds the use cases that text nothing: verify, describe and consume. It orders the steps
 // and leaves the rules to package challenge.
 package otp
 
@@ -9,10 +9,11 @@ import (
 	"github.com/phone-otp/phone-otp/internal/admission"
 	"github.com/phone-otp/phone-otp/internal/auth/keyring"
 	"github.com/phone-otp/phone-otp/internal/challenge"
+	"github.com/phone-otp/phone-otp/internal/phone"
 	"github.com/phone-otp/phone-otp/internal/store"
 )
 
-// Service has what every use case needs. Those that text are on Sender.
+// Service has what every use case needs. Those that text are in package outbound.
 type Service struct {
 	Store store.Store
 	Keys  *keyring.Ring
@@ -29,7 +30,7 @@ type Call = admission.Call
 // Found is a challenge as read at the start of a request. It may not exist.
 type Found struct {
 	ID     string
-	record store.Record[challenge.Challenge]
+	Record store.Record[challenge.Challenge]
 	// failed is a text of the challenge that a receipt says did not arrive, if one was looked for.
 	failed failedText
 }
@@ -43,25 +44,27 @@ func (s *Service) Find(ctx context.Context, call *Call, id string) (Found, error
 		return Found{}, err
 	}
 	if record.Value.Exists() {
-		notePhone(call, &record.Value)
+		NotePhone(call, &record.Value)
 	}
-	return Found{ID: id, record: record}, nil
+	return Found{ID: id, Record: record}, nil
 }
 
 // Challenge is the state as it was read.
-func (f *Found) Challenge() challenge.Challenge { return f.record.Value }
+func (f *Found) Challenge() challenge.Challenge { return f.Record.Value }
 
 // Open reports whether the challenge may yet be verified, given a code and an attempt.
 func (f *Found) Open(call *Call) bool {
-	return f.record.Value.Open(call.Now) && !f.testNumberEnded(call)
+	return f.Record.Value.Open(call.Now) && !f.TestNumberEnded(call)
 }
 
-func notePhone(call *Call, c *challenge.Challenge) {
+// NotePhone puts what may be logged of a challenge into the audit line.
+func NotePhone(call *Call, c *challenge.Challenge) {
 	e := call.Audit
 	e.Purpose, e.Country, e.PhoneMask, e.Test = string(c.Purpose), c.Phone.Country, c.Phone.Mask(), c.Test
 }
 
-func admissionRequest(c *challenge.Challenge) admission.Request {
+// AdmissionRequest asks to text a challenge's phone.
+func AdmissionRequest(c *challenge.Challenge) admission.Request {
 	req := admission.Request{Phone: c.Phone, TestNumber: c.Test, Charge: c.Charge}
 	if c.Backend {
 		if req.Allowance = admission.Backend; c.Purpose == challenge.Login {
@@ -71,10 +74,10 @@ func admissionRequest(c *challenge.Challenge) admission.Request {
 	return req
 }
 
-// update applies a transition atomically, and leaves the result in f. The transition may run more
+// Update applies a transition atomically, and leaves the result in f. The transition may run more
 // than once, so it must not call anything outside.
-func (s *Service) update(ctx context.Context, call *Call, f *Found, transition func(*challenge.Challenge) error) error {
-	record, err := store.Update(ctx, s.Store, f.record, func(c *challenge.Challenge) (time.Time, error) {
+func (s *Service) Update(ctx context.Context, call *Call, f *Found, transition func(*challenge.Challenge) error) error {
+	record, err := store.Update(ctx, s.Store, f.Record, func(c *challenge.Challenge) (time.Time, error) {
 		wasEmpty := c.Empty()
 		if err := transition(c); err != nil {
 			return time.Time{}, err
@@ -86,7 +89,17 @@ func (s *Service) update(ctx context.Context, call *Call, f *Found, transition f
 		return c.KeepUntil(call.Now), nil
 	})
 	if err == nil {
-		f.record = record
+		f.Record = record
 	}
 	return err
+}
+
+// SendRequest asks for a first code.
+type SendRequest struct {
+	Phone   phone.Number
+	Purpose challenge.Purpose
+	// Subject comes from a checked token or from a backend.
+	Subject      string
+	Language     string
+	CaptchaToken string
 }

@@ -3,7 +3,6 @@ package settings
 import (
 	"time"
 
-	"github.com/phone-otp/phone-otp/internal/admission/guard"
 	"github.com/phone-otp/phone-otp/internal/admission/limit"
 	"github.com/phone-otp/phone-otp/internal/challenge"
 	"github.com/phone-otp/phone-otp/internal/delivery"
@@ -66,7 +65,7 @@ func (s *Settings) keys() []key {
 		{"sms.by_country", `{}`, into(&s.countryValues, byRegion(Parse))},
 		{"external.sms.twilio_callback_url", `""`, into(&s.Delivery.TwilioCallbackURL, optional(secureURL))},
 
-		{"guard.mode", `"enforce"`, into(&s.Guard.Mode, oneOf(guard.Enforce, guard.Monitor, guard.Off))},
+		{"guard.mode", `"enforce"`, into(&s.Guard.Mode, oneOf(GuardEnforce, GuardMonitor, GuardOff))},
 		{"guard.texts_per_verification", `10`, into(&s.Guard.TextsPerVerification, integer(2, 10))},
 		{"guard.captcha_always", `false`, into(&s.Captcha.Always, boolean)},
 		{"guard.captcha_hostnames", `[]`, into(&s.Captcha.Hostnames, list(matching(`[A-Za-z0-9.-]{1,253}`, "a bare host name")))},

@@ -10,8 +10,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/phone-otp/phone-otp/internal/admission/budget"
-	"github.com/phone-otp/phone-otp/internal/admission/guard"
 	"github.com/phone-otp/phone-otp/internal/admission/limit"
 	"github.com/phone-otp/phone-otp/internal/challenge"
 	"github.com/phone-otp/phone-otp/internal/phone"
@@ -33,8 +31,8 @@ type Settings struct {
 
 	Policy  phone.Policy
 	Paused  bool
-	Budget  budget.Limits
-	Guard   guard.Rules
+	Budget  Budget
+	Guard   Guard
 	Captcha Captcha
 
 	// Sending is for the countries that sms.by_country does not name. Use For to text someone.
@@ -49,6 +47,31 @@ type Throttles struct {
 	// EarnedPerVerification is how much each recent right code raises all four for its client.
 	EarnedPerVerification int
 }
+
+// Budget is texts per UTC day.
+type Budget struct {
+	Daily     int
+	ByCountry map[string]int
+}
+
+// Guard is the operator's choices for the pumping guard.
+type Guard struct {
+	Mode GuardMode
+	// TextsPerVerification is how many texts one right code repays.
+	TextsPerVerification int
+}
+
+// GuardMode says what the guard does with its judgement.
+type GuardMode string
+
+const (
+	// GuardEnforce refuses the texts that the guard judges against.
+	GuardEnforce GuardMode = "enforce"
+	// GuardMonitor keeps the same ledgers, but refuses nothing.
+	GuardMonitor GuardMode = "monitor"
+	// GuardOff makes no store call, so it ignores an operator's blocks too.
+	GuardOff GuardMode = "off"
+)
 
 // Captcha says when a captcha is asked for and what a solved one must say of itself.
 type Captcha struct {

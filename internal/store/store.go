@@ -60,3 +60,10 @@ type Addition struct {
 	// Expires is when the item may be deleted.
 	Expires time.Time
 }
+
+// Admin is the Store with the calls that only an operator may make.
+type Admin interface {
+	Store
+	Scan(ctx context.Context, prefix string, visit func(key string, item Item) error) error
+	Delete(ctx context.Context, key string) error
+}

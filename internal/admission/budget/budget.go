@@ -13,15 +13,13 @@ import (
 	"sync/atomic"
 	"time"
 
+	"github.com/phone-otp/phone-otp/internal/admission"
+	"github.com/phone-otp/phone-otp/internal/settings"
 	"github.com/phone-otp/phone-otp/internal/store"
 )
 
-var (
-	// ErrSpent means that the overall budget or the country's has no room today.
-	ErrSpent = errors.New("daily budget spent")
-	// ErrOverallSpent is the ErrSpent of the overall budget.
-	ErrOverallSpent = fmt.Errorf("%w", ErrSpent)
-)
+// ErrOverallSpent is the admission.ErrBudget of the overall budget, and not of a country's.
+var ErrOverallSpent = fmt.Errorf("%w", admission.ErrBudget)
 
 // Overall is the scope of the budget that every text counts against. Any other is a country.
 const Overall = "all"
@@ -32,12 +30,6 @@ const (
 	// recheck is how long an instance believes that a shard is full. A refund can reopen it.
 	recheck = 30 * time.Second
 )
-
-// Limits are texts per UTC day.
-type Limits struct {
-	Daily     int
-	ByCountry map[string]int
-}
 
 // Budget counts texts in the store.
 type Budget struct {
@@ -71,7 +63,7 @@ type Charge struct {
 }
 
 // Spend takes one text from the overall budget and from the country's, or from neither.
-func (b *Budget) Spend(ctx context.Context, limits Limits, id store.ChangeID, country string, now time.Time) (Charge, error) {
+func (b *Budget) Spend(ctx context.Context, limits settings.Budget, id store.ChangeID, country string, now time.Time) (Charge, error) {
 	r := Charge{id: id, expires: now.Add(48 * time.Hour)}
 	turn := b.turn.Add(1)
 	if limit, ok := limits.ByCountry[country]; ok {
@@ -80,7 +72,7 @@ func (b *Budget) Spend(ctx context.Context, limits Limits, id store.ChangeID, co
 		}
 	}
 	used, err := b.take(ctx, &r, Overall, limits.Daily, turn, now)
-	if errors.Is(err, ErrSpent) {
+	if errors.Is(err, admission.ErrBudget) {
 		err = ErrOverallSpent
 	}
 	if err != nil {
@@ -110,7 +102,7 @@ func (b *Budget) take(ctx context.Context, r *Charge, scope string, limit int, t
 		}
 		b.full.Store(s, now)
 	}
-	return 0, ErrSpent
+	return 0, admission.ErrBudget
 }
 
 // Refund gives back a text that definitely did not go.

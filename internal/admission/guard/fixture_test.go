@@ -12,7 +12,9 @@ import (
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/admission/guard"
+	"github.com/phone-otp/phone-otp/internal/admission/ledger"
 	"github.com/phone-otp/phone-otp/internal/phone"
+	"github.com/phone-otp/phone-otp/internal/settings"
 	"github.com/phone-otp/phone-otp/internal/store"
 	"github.com/phone-otp/phone-otp/internal/store/memory"
 )
@@ -22,21 +24,22 @@ const day = 24 * time.Hour
 // A fixture is a guard on an empty table, with a clock that the test moves.
 type fixture struct {
 	*testing.T
-	table *memory.Store
-	guard *guard.Guard
-	rules guard.Rules
-	now   time.Time
+	table  *memory.Store
+	guard  *guard.Guard
+	ledger *ledger.Ledger
+	rules  settings.Guard
+	now    time.Time
 	// from gives each request's source. By default each has a network of its own.
-	from func(n int64) guard.Source
+	from func(n int64) ledger.Source
 	ids  atomic.Int64
 }
 
 func newFixture(t *testing.T) *fixture {
 	f := &fixture{
-		T: t, table: memory.New(), rules: guard.Rules{Mode: guard.Enforce, TextsPerVerification: 10},
+		T: t, table: memory.New(), rules: settings.Guard{Mode: settings.GuardEnforce, TextsPerVerification: 10},
 		now: time.Date(2026, time.March, 2, 12, 0, 0, 0, time.UTC), from: newNetworks,
 	}
-	f.guard = f.instance(f.table)
+	f.guard, f.ledger = f.instance(f.table), &ledger.Ledger{Store: f.table}
 	return f
 }
 
@@ -53,15 +56,15 @@ func straddling(n int) string  { return fmt.Sprintf("+%d", 447400999500+n) }
 func interleaved(n int) string { return straddling(n/2 + n%2*500) }
 
 // Each of these gives the nth request's source.
-func newNetworks(n int64) guard.Source {
-	return guard.Source{Address: fmt.Sprint("A", n), Network: fmt.Sprint("N", n)}
+func newNetworks(n int64) ledger.Source {
+	return ledger.Source{Address: fmt.Sprint("A", n), Network: fmt.Sprint("N", n)}
 }
-func oneNetwork(n int64) guard.Source {
-	return guard.Source{Address: fmt.Sprint("A", n), Network: "HOSTING"}
+func oneNetwork(n int64) ledger.Source {
+	return ledger.Source{Address: fmt.Sprint("A", n), Network: "HOSTING"}
 }
-func oneAddress(int64) guard.Source { return guard.Source{Address: "BOT", Network: "HOSTING"} }
-func usersNetwork(n int64) guard.Source {
-	return guard.Source{Address: fmt.Sprint("A", n), Network: "USERS"}
+func oneAddress(int64) ledger.Source { return ledger.Source{Address: "BOT", Network: "HOSTING"} }
+func usersNetwork(n int64) ledger.Source {
+	return ledger.Source{Address: fmt.Sprint("A", n), Network: "USERS"}
 }
 
 // text makes a new request. Calling codes have two digits here, and +44 is GB.
@@ -93,9 +96,12 @@ func (f *fixture) admit(text guard.Request) guard.Decision {
 // verify types the code of the text that got this decision.
 func (f *fixture) verify(e164 string, d guard.Decision) {
 	f.Helper()
-	req := f.text(e164)
-	req.Charge = d.Charge
-	f.ok(f.guard.Verified(f.Context(), f.rules, req))
+	f.repay(f.text(e164), d)
+}
+
+func (f *fixture) repay(req guard.Request, d guard.Decision) {
+	f.Helper()
+	f.ok(f.ledger.Repay(f.Context(), f.rules, ledger.RightCode{ID: req.ID, At: req.At, Phone: req.Phone, PhoneKey: req.PhoneKey, Charge: d.Charge}))
 }
 
 // signUp is a real user: one text, then its code.
@@ -148,8 +154,8 @@ func (f *fixture) expect(e164, reason string) guard.Decision {
 
 func (f *fixture) expectFor(text guard.Request, reason string) guard.Decision {
 	f.Helper()
-	suspicious := f.rules.Mode == guard.Enforce && strings.HasSuffix(reason, "_restricted")
-	refused := suspicious || f.rules.Mode == guard.Enforce && reason == "operator_block"
+	suspicious := f.rules.Mode == settings.GuardEnforce && strings.HasSuffix(reason, "_restricted")
+	refused := suspicious || f.rules.Mode == settings.GuardEnforce && reason == "operator_block"
 	d := f.admit(text)
 	if d.Reason != reason || d.Refused != refused || d.Suspicious != suspicious {
 		f.Fatalf("%s: got %q, refused %t, suspicious %t; want %q", text.Phone.E164, d.Reason, d.Refused, d.Suspicious, reason)
@@ -162,7 +168,7 @@ func (f *fixture) ledgers() (all []string) {
 	f.Helper()
 	f.ok(f.table.Scan(f.Context(), "guard#", func(key string, item store.Item) error {
 		maps.DeleteFunc(item.Counts, func(_ string, n int64) bool { return n == 0 })
-		if len(item.Counts) > 0 || strings.HasPrefix(key, guard.KnownKey("")) {
+		if len(item.Counts) > 0 || strings.HasPrefix(key, ledger.KnownKey("")) {
 			all = append(all, fmt.Sprint(key, item.Counts, string(item.Doc)))
 		}
 		return nil
@@ -186,7 +192,7 @@ type call struct {
 
 // A spy records calls, and lets a test delay or fail them.
 type spy struct {
-	guard.Table
+	store.Admin
 	before func(call) error
 	mu     sync.Mutex
 	calls  []call
@@ -194,8 +200,8 @@ type spy struct {
 
 // watch starts a new instance of the guard on the same table.
 func (f *fixture) watch(before func(call) error) *spy {
-	s := &spy{Table: f.table, before: before}
-	f.guard = f.instance(s)
+	s := &spy{Admin: f.table, before: before}
+	f.guard, f.ledger = f.instance(s), &ledger.Ledger{Store: s}
 	return s
 }
 
@@ -213,19 +219,19 @@ func (s *spy) Get(ctx context.Context, key string) (store.Item, error) {
 	if err := s.see(call{op: "get", key: key}); err != nil {
 		return store.Item{}, err
 	}
-	return s.Table.Get(ctx, key)
+	return s.Admin.Get(ctx, key)
 }
 
 func (s *spy) Swap(ctx context.Context, key, from string, next store.Item, expires time.Time) (store.Item, error) {
 	if err := s.see(call{"swap", key, expires}); err != nil {
 		return store.Item{}, err
 	}
-	return s.Table.Swap(ctx, key, from, next, expires)
+	return s.Admin.Swap(ctx, key, from, next, expires)
 }
 
 func (s *spy) Add(ctx context.Context, key string, add store.Addition) (store.Item, bool, error) {
 	if err := s.see(call{"add", key, add.Expires}); err != nil {
 		return store.Item{}, false, err
 	}
-	return s.Table.Add(ctx, key, add)
+	return s.Admin.Add(ctx, key, add)
 }

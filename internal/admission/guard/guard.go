@@ -1,46 +1,23 @@
 // Package guard stops SMS pumping: requests for codes that nobody will type, to numbers that pay
 // the requester a share of the fee.
 //
-// Every text adds one to the debt of its destination (range, prefix, country) and of its source
-// (address, network). Every right code repays several, and debt below zero is credit. A scope whose
-// debt reaches its limit refuses texts.
+// Package ledger keeps each scope's debt, and a scope that is full refuses texts.
 //
 // A source that has no credit, or is some way into debt, is not refused for that. Its texts are also
 // charged to a pool that it shares with others like it. Real users keep that pool paid, so it closes
-// only while bots drain it, and then only to those sources. kind.go has the figures.
+// only while bots drain it, and then only to those sources.
 package guard
 
 import (
 	"context"
 	"time"
 
+	"github.com/phone-otp/phone-otp/internal/admission/ledger"
 	"github.com/phone-otp/phone-otp/internal/cache"
 	"github.com/phone-otp/phone-otp/internal/phone"
+	"github.com/phone-otp/phone-otp/internal/settings"
 	"github.com/phone-otp/phone-otp/internal/store"
 )
-
-// Mode says what the guard does with its judgement.
-type Mode string
-
-const (
-	// Enforce refuses the texts that the guard judges against.
-	Enforce Mode = "enforce"
-	// Monitor keeps the same ledgers as Enforce, but refuses nothing.
-	Monitor Mode = "monitor"
-	// Off makes no store call, so it ignores an operator's blocks too.
-	Off Mode = "off"
-)
-
-// Rules are the operator's choices.
-type Rules struct {
-	Mode Mode
-	// TextsPerVerification is how many texts one right code repays.
-	TextsPerVerification int
-}
-
-// Source is where a request came from, as keyed hashes in capitals and digits. The zero value is
-// an unknown one, whose texts are judged by their destination alone.
-type Source struct{ Address, Network string }
 
 // Request is about one text. A resend costs as much as a send, so it counts the same.
 type Request struct {
@@ -49,9 +26,9 @@ type Request struct {
 	Phone phone.Number
 	// PhoneKey is a keyed hash of Phone.
 	PhoneKey string
-	Source   Source
+	Source   ledger.Source
 	// Charge is that of the challenge's last text, if it has had one.
-	Charge Charge
+	Charge ledger.Charge
 	// CaptchaPassed lets the text past everything but an operator's block.
 	CaptchaPassed bool
 }
@@ -66,22 +43,23 @@ type Decision struct {
 	Suspicious bool
 	// Reason is for the audit log and holds nothing of the number. docs/pumping.md lists the reasons.
 	Reason string
-	Charge Charge
+	Charge ledger.Charge
 
 	changeID store.ChangeID
 	at       time.Time
-	charged  []scope
+	charged  []ledger.Scope
 }
 
 // Guard is safe for concurrent use. Instances that share a store enforce the same limits.
 type Guard struct {
 	store     store.Store
+	ledger    *ledger.Ledger
 	overrides cache.Value[overrides]
 }
 
 // New returns a Guard that keeps its state in s.
 func New(s store.Store, now func() time.Time) *Guard {
-	g := &Guard{store: s}
+	g := &Guard{store: s, ledger: &ledger.Ledger{Store: s}}
 	g.overrides.Name, g.overrides.MaxAge, g.overrides.Now = "guard overrides", overridesMaxAge, now
 	g.overrides.Load = func(ctx context.Context) (overrides, error) {
 		r, err := store.Read[overrides](ctx, s, overridesKey)
@@ -92,22 +70,22 @@ func New(s store.Store, now func() time.Time) *Guard {
 
 // Admit judges a text and counts it if it passes. After a Suspicious refusal it may be called again
 // with the same ID and CaptchaPassed set. After an error the text must not be sent.
-func (g *Guard) Admit(ctx context.Context, rules Rules, req Request) (Decision, error) {
+func (g *Guard) Admit(ctx context.Context, rules settings.Guard, req Request) (Decision, error) {
 	switch {
-	case rules.Mode == Off:
+	case rules.Mode == settings.GuardOff:
 		return Decision{Reason: "off"}, nil
-	case rules.Mode == Monitor && req.Charge == flaggedCharge:
+	case rules.Mode == settings.GuardMonitor && req.Charge == ledger.Flagged:
 		// Under Enforce there would have been no challenge to resend.
-		return Decision{Flagged: true, Reason: "send_flagged", Charge: flaggedCharge}, nil
+		return Decision{Flagged: true, Reason: "send_flagged", Charge: ledger.Flagged}, nil
 	}
 	d, err := g.judge(ctx, req)
 	if err != nil {
 		return Decision{}, err
 	}
-	if rules.Mode == Monitor && d.Refused {
+	if rules.Mode == settings.GuardMonitor && d.Refused {
 		d = Decision{Flagged: true, Reason: d.Reason, Charge: req.Charge}
 		if req.Charge == "" {
-			d.Charge = flaggedCharge
+			d.Charge = ledger.Flagged
 		}
 	}
 	return d, nil
@@ -115,14 +93,5 @@ func (g *Guard) Admit(ctx context.Context, rules Rules, req Request) (Decision, 
 
 // Refund uncounts an admitted text that was definitely not sent.
 func (g *Guard) Refund(ctx context.Context, d Decision) error {
-	return g.store.Together(g.additions(ctx, d.charged, addition(d.changeID.Undo(), sentCounter, -1, d.at))...)
-}
-
-// Verified records the right code of the text with req.Charge, in one round of writes.
-func (g *Guard) Verified(ctx context.Context, rules Rules, req Request) error {
-	if rules.Mode == Off || req.Charge == flaggedCharge {
-		return nil
-	}
-	repay := g.additions(ctx, req.Charge.scopes(req), addition(req.ID, repaidCounter, int64(rules.TextsPerVerification), req.At))
-	return g.store.Together(append(repay, func() error { return g.remember(ctx, req) })...)
+	return g.ledger.Refund(ctx, d.charged, d.changeID, d.at)
 }

@@ -6,13 +6,14 @@ import (
 	"testing"
 	"time"
 
-	"github.com/phone-otp/phone-otp/internal/admission/guard"
+	"github.com/phone-otp/phone-otp/internal/admission/ledger"
+	"github.com/phone-otp/phone-otp/internal/settings"
 )
 
 func TestRestrictsTheNarrowestScopeThatExplainsTheTexts(t *testing.T) {
 	for _, c := range []struct {
 		reason  string
-		from    func(int64) guard.Source
+		from    func(int64) ledger.Source
 		pattern func(int) string
 		texts   int
 	}{
@@ -41,7 +42,7 @@ func TestRestrictsTheNarrowestScopeThatExplainsTheTexts(t *testing.T) {
 func TestBotsFromFewSourcesLeaveTheCountryOpenToNewNetworks(t *testing.T) {
 	f := newFixture(t)
 	f.establish(100)
-	f.from = func(n int64) guard.Source { return newNetworks(-1 - n%50) }
+	f.from = func(n int64) ledger.Source { return newNetworks(-1 - n%50) }
 	f.flood(2000, inCountry)
 	f.from = newNetworks
 	f.expect("+447999999999", "clear")
@@ -88,7 +89,7 @@ func TestARunOfAThousandGetsAtMostTwenty(t *testing.T) {
 func TestBotThatKeepsAskingGainsLittleByWaiting(t *testing.T) {
 	f := newFixture(t)
 	f.establish(100)
-	f.from = func(n int64) guard.Source { return newNetworks(-1 - n%20) }
+	f.from = func(n int64) ledger.Source { return newNetworks(-1 - n%20) }
 	f.flood(1000, inCountry)
 	// Only the pool leaks, and not each of the 20 addresses.
 	if texts := f.floodOver(day, 5000, inCountry); texts > 24 {
@@ -99,7 +100,7 @@ func TestBotThatKeepsAskingGainsLittleByWaiting(t *testing.T) {
 // However many are refused meanwhile, a restriction ends: one text leaks through, and its code pays for more.
 func TestUsersEarnTheirWayOutOfEveryWideRestriction(t *testing.T) {
 	for name, c := range map[string]struct {
-		from    func(int64) guard.Source
+		from    func(int64) ledger.Source
 		pattern func(int) string
 	}{
 		"prefix": {newNetworks, inPrefix}, "suspects": {oneNetwork, inCountry}, "newcomers": {newNetworks, inCountry}, "unproven": {newNetworks, everywhere},
@@ -163,7 +164,7 @@ func TestDeletingItsItemForgetsAKnownPhone(t *testing.T) {
 	f := newFixture(t)
 	f.signUp(inRange(999))
 	f.flood(30, inRange)
-	f.ok(f.table.Delete(t.Context(), guard.KnownKey(f.text(inRange(999)).PhoneKey)))
+	f.ok(f.table.Delete(t.Context(), ledger.KnownKey(f.text(inRange(999)).PhoneKey)))
 	f.expect(inRange(999), "range_restricted")
 }
 
@@ -175,12 +176,12 @@ func TestACaptchaLiftsARestrictionWithoutRefillingThePoolForBots(t *testing.T) {
 	f.verify(inCountry(900), f.expectFor(text, "vouched"))
 	f.expect(inCountry(901), "newcomers_restricted")
 
-	f.from = func(int64) guard.Source { return text.Source }
+	f.from = func(int64) ledger.Source { return text.Source }
 	f.expect(inCountry(902), "clear")
 }
 
 func TestMonitorKeepsTheLedgersThatEnforceWould(t *testing.T) {
-	run := func(mode guard.Mode) (objections []string, ledgers []string) {
+	run := func(mode settings.GuardMode) (objections []string, ledgers []string) {
 		f := newFixture(t)
 		f.rules.Mode = mode
 		// One user in 15 verifies, after a resend.
@@ -194,16 +195,16 @@ func TestMonitorKeepsTheLedgersThatEnforceWould(t *testing.T) {
 			if i%15 != 0 || d.Refused {
 				continue
 			}
-			code.Charge, resend.Charge = d.Charge, d.Charge
-			if d = f.admit(resend); !d.Refused {
-				code.Charge = d.Charge
+			resend.Charge = d.Charge
+			if resent := f.admit(resend); !resent.Refused {
+				d = resent
 			}
-			f.ok(f.guard.Verified(t.Context(), f.rules, code))
+			f.repay(code, d)
 		}
 		return objections, f.ledgers()
 	}
-	refused, enforced := run(guard.Enforce)
-	flagged, monitored := run(guard.Monitor)
+	refused, enforced := run(settings.GuardEnforce)
+	flagged, monitored := run(settings.GuardMonitor)
 	if len(refused) < 50 || !slices.Equal(refused, flagged) || !slices.Equal(enforced, monitored) {
 		t.Errorf("%d refused and %d flagged, leaving %d and %d items", len(refused), len(flagged), len(enforced), len(monitored))
 	}
@@ -211,7 +212,7 @@ func TestMonitorKeepsTheLedgersThatEnforceWould(t *testing.T) {
 
 func TestOffTouchesNothing(t *testing.T) {
 	f := newFixture(t)
-	f.rules.Mode = guard.Off
+	f.rules.Mode = settings.GuardOff
 	s := f.watch(nil)
 	f.verify(inRange(0), f.expect(inRange(0), "off"))
 	if len(s.calls) > 0 {

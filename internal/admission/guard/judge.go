@@ -5,16 +5,18 @@ import (
 	"context"
 	"errors"
 	"slices"
+
+	"github.com/phone-otp/phone-otp/internal/admission/ledger"
 )
 
 // judge decides as Enforce does.
 func (g *Guard) judge(ctx context.Context, req Request) (Decision, error) {
-	var accounts []account
+	var accounts []ledger.Account
 	var operator overrides
 	var known bool
 	err := g.store.Together(
 		func() (err error) { operator, err = g.overrides.Get(ctx); return err },
-		func() (err error) { known, err = g.isKnown(ctx, req); return err },
+		func() (err error) { known, err = g.ledger.IsKnown(ctx, req.PhoneKey, req.At); return err },
 		func() (err error) { accounts, err = g.accountsFor(ctx, req); return err },
 	)
 	if err != nil {
@@ -23,7 +25,7 @@ func (g *Guard) judge(ctx context.Context, req Request) (Decision, error) {
 	// A text that passes in spite of the ledgers is charged nowhere, so that their debt stays within
 	// reach of the next right codes. Its own right code refills no pool, which bots would only drain again.
 	exempt := func(reason string) (Decision, error) {
-		return Decision{Reason: reason, Charge: newCharge(req.Source, nil)}, nil
+		return Decision{Reason: reason, Charge: ledger.NewCharge(req.Source, nil)}, nil
 	}
 	switch operator.match(req) {
 	case Blocked:
@@ -45,56 +47,44 @@ func (g *Guard) judge(ctx context.Context, req Request) (Decision, error) {
 }
 
 // accountsFor reads the scopes that must pay for a text, narrowest first.
-func (g *Guard) accountsFor(ctx context.Context, req Request) ([]account, error) {
-	own, err := g.read(ctx, req, ownScopes(req.Phone, req.Source))
+func (g *Guard) accountsFor(ctx context.Context, req Request) ([]ledger.Account, error) {
+	own, err := g.ledger.Read(ctx, req.At, ledger.OwnScopes(req.Phone, req.Source)...)
 	if err != nil {
 		return nil, err
 	}
-	of := func(k *kind) account { return own[slices.IndexFunc(own, func(a account) bool { return a.kind == k })] }
-	var scopes []scope
+	of := func(k *ledger.Kind) ledger.Account {
+		return own[slices.IndexFunc(own, func(a ledger.Account) bool { return a.Kind == k })]
+	}
+	var scopes []ledger.Scope
 	switch {
-	case req.Source == Source{}:
-	case of(addressKind).suspect() || of(networkKind).suspect():
-		scopes = append(scopes, pool(suspectsKind, req.Phone.Country))
-	case of(networkKind).credit() == 0:
-		scopes = append(scopes, pool(newcomersKind, req.Phone.Country))
+	case req.Source == ledger.Source{}:
+	case of(ledger.Address).Suspect() || of(ledger.Network).Suspect():
+		scopes = append(scopes, ledger.Pool(ledger.Suspects, req.Phone.Country))
+	case of(ledger.Network).Credit() == 0:
+		scopes = append(scopes, ledger.Pool(ledger.Newcomers, req.Phone.Country))
 	}
-	if of(countryKind).suspect() {
-		scopes = append(scopes, unproven)
+	if of(ledger.Country).Suspect() {
+		scopes = append(scopes, ledger.Pool(ledger.Unproven, req.Phone.Country))
 	}
-	pools, err := g.read(ctx, req, scopes)
+	pools, err := g.ledger.Read(ctx, req.At, scopes...)
 	if err != nil {
 		return nil, err
 	}
 	for i := range pools {
-		pools[i].limit = pools[i].kind.limitWith(of(countryKind).credit())
+		pools[i].RaiseLimit(of(ledger.Country))
 	}
 	all := slices.Concat(own, pools)
-	slices.SortStableFunc(all, func(a, b account) int { return cmp.Compare(a.kind.width, b.kind.width) })
+	slices.SortStableFunc(all, func(a, b ledger.Account) int { return cmp.Compare(a.Kind.Width, b.Kind.Width) })
 	return all, nil
 }
 
-func (g *Guard) read(ctx context.Context, req Request, scopes []scope) ([]account, error) {
-	accounts, calls := make([]account, len(scopes)), make([]func() error, len(scopes))
-	for i, s := range scopes {
-		calls[i] = func() (err error) { accounts[i], err = readAccount(ctx, g.store, s, req.At); return err }
-	}
-	if err := g.store.Together(calls...); err != nil {
-		return nil, err
-	}
-	return accounts, nil
-}
-
 // count charges a text to all of its accounts, or refuses it by the narrowest that is full.
-func (g *Guard) count(ctx context.Context, req Request, accounts []account) (Decision, error) {
-	if i := slices.IndexFunc(accounts, account.full); i >= 0 {
-		for j, a := range accounts {
-			accounts[j].ledger = a.refused(a.kind, req.At)
-		}
-		if err := g.store.Together(g.saves(ctx, accounts, req.At)...); err != nil {
+func (g *Guard) count(ctx context.Context, req Request, accounts []ledger.Account) (Decision, error) {
+	if i := slices.IndexFunc(accounts, ledger.Account.Full); i >= 0 {
+		if err := g.ledger.NoteRefusal(ctx, accounts, req.At); err != nil {
 			return Decision{}, err
 		}
-		return refusal(accounts[i].kind), nil
+		return refusal(accounts[i].Kind), nil
 	}
 
 	d := Decision{Reason: "clear", changeID: req.ID, at: req.At}
@@ -105,7 +95,7 @@ func (g *Guard) count(ctx context.Context, req Request, accounts []account) (Dec
 	// One width at a time. All at once, a flood on one range would fill the wider scopes for a moment,
 	// and refuse strangers there.
 	for len(accounts) > 0 {
-		wider := slices.IndexFunc(accounts, func(a account) bool { return a.kind.width > accounts[0].kind.width })
+		wider := slices.IndexFunc(accounts, func(a ledger.Account) bool { return a.Kind.Width > accounts[0].Kind.Width })
 		if wider < 0 {
 			wider = len(accounts)
 		}
@@ -118,23 +108,23 @@ func (g *Guard) count(ctx context.Context, req Request, accounts []account) (Dec
 		}
 		accounts = accounts[wider:]
 	}
-	d.Charge = newCharge(req.Source, d.charged)
+	d.Charge = ledger.NewCharge(req.Source, d.charged)
 	return d, nil
 }
 
 // chargeTogether notes in d each account that took the text. It returns the kind of one that others
 // have filled since it was read, or nil.
-func (g *Guard) chargeTogether(ctx context.Context, d *Decision, accounts []account) (full *kind, err error) {
-	counted, calls := make([]bool, len(accounts)), g.saves(ctx, accounts, d.at)
+func (g *Guard) chargeTogether(ctx context.Context, d *Decision, accounts []ledger.Account) (full *ledger.Kind, err error) {
+	counted, calls := make([]bool, len(accounts)), make([]func() error, len(accounts))
 	for i := range accounts {
-		calls = append(calls, func() (err error) { counted[i], err = g.charge(ctx, accounts[i], d.changeID, d.at); return err })
+		calls[i] = func() (err error) { counted[i], err = g.ledger.Charge(ctx, accounts[i], d.changeID, d.at); return err }
 	}
 	err = g.store.Together(calls...)
 	for i, a := range accounts {
 		if counted[i] {
-			d.charged = append(d.charged, a.scope)
+			d.charged = append(d.charged, a.Scope)
 		} else {
-			full = cmp.Or(full, a.kind)
+			full = cmp.Or(full, a.Kind)
 		}
 	}
 	if err != nil {
@@ -143,6 +133,6 @@ func (g *Guard) chargeTogether(ctx context.Context, d *Decision, accounts []acco
 	return full, nil
 }
 
-func refusal(k *kind) Decision {
-	return Decision{Refused: true, Suspicious: true, Reason: k.name + "_restricted"}
+func refusal(k *ledger.Kind) Decision {
+	return Decision{Refused: true, Suspicious: true, Reason: k.Name + "_restricted"}
 }

@@ -10,7 +10,7 @@ import (
 	"strings"
 	"time"
 
-	"github.com/phone-otp/phone-otp/internal/phone"
+	"github.com/phone-otp/phone-otp/internal/admission/ledger"
 	"github.com/phone-otp/phone-otp/internal/store"
 )
 
@@ -20,28 +20,21 @@ const maxOverrides = 30
 // overridable stops at ten digits, which keeps most whole numbers out of the table.
 var overridable = regexp.MustCompile(`^([A-Z]{2}|\+[1-9]\d{0,9})$`)
 
-// Table is the store with the calls that only an operator may make.
-type Table interface {
-	store.Store
-	Scan(ctx context.Context, prefix string, visit func(key string, item store.Item) error) error
-	Delete(ctx context.Context, key string) error
-}
-
 // Block refuses every text to a scope for a time. A scope is a country such as "GB" or the start of
 // a number such as "+44740012". Where overrides overlap, the longest prefix wins, and any prefix
 // wins over a country. Running functions follow within 25 seconds.
-func Block(ctx context.Context, table Table, name string, now time.Time, term time.Duration) error {
+func Block(ctx context.Context, table store.Admin, name string, now time.Time, term time.Duration) error {
 	return override(ctx, table, Blocked, name, now, term)
 }
 
 // Allow exempts a scope, named as for Block, from restrictions for a time. Its texts add no debt.
-func Allow(ctx context.Context, table Table, name string, now time.Time, term time.Duration) error {
+func Allow(ctx context.Context, table store.Admin, name string, now time.Time, term time.Duration) error {
 	return override(ctx, table, Allowed, name, now, term)
 }
 
 // Unblock removes a scope's override, and its debt if it is restricted. The scope is named as
 // Status names it; a country includes its pools.
-func Unblock(ctx context.Context, table Table, name string, now time.Time) error {
+func Unblock(ctx context.Context, table store.Admin, name string, now time.Time) error {
 	name = canonical(name)
 	r, err := store.Read[overrides](ctx, table, overridesKey)
 	if err != nil {
@@ -57,10 +50,10 @@ func Unblock(ctx context.Context, table Table, name string, now time.Time) error
 			return err
 		}
 	}
-	for _, s := range scopesNamed(name) {
+	for _, s := range ledger.ScopesNamed(name) {
 		entry, err := restriction(ctx, table, s, now)
 		if err == nil && entry != nil {
-			found, err = true, table.Delete(ctx, s.key())
+			found, err = true, table.Delete(ctx, s.Key())
 		}
 		if err != nil {
 			return err
@@ -72,18 +65,7 @@ func Unblock(ctx context.Context, table Table, name string, now time.Time) error
 	return nil
 }
 
-// scopesNamed lists the scopes that an operator may mean by a name. A country stands for its pools too,
-// and a range for both pairs that it is in.
-func scopesNamed(name string) []scope {
-	name = phone.Identity(name)
-	scopes := []scope{pool(suspectsKind, name), pool(newcomersKind, name), {rangeKind, rangeBefore(name)}}
-	for _, k := range kinds {
-		scopes = append(scopes, scope{k, name})
-	}
-	return scopes
-}
-
-func override(ctx context.Context, table Table, state State, name string, now time.Time, term time.Duration) error {
+func override(ctx context.Context, table store.Admin, state State, name string, now time.Time, term time.Duration) error {
 	name = canonical(name)
 	if !overridable.MatchString(name) {
 		return errors.New("a scope is a two-letter country code, or + and the first one to ten digits of a number")
@@ -113,7 +95,7 @@ func override(ctx context.Context, table Table, state State, name string, now ti
 func canonical(name string) string {
 	parts := strings.Split(strings.ToUpper(strings.NewReplacer(" ", "", "-", "").Replace(name)), "/")
 	for i, part := range parts {
-		if slices.ContainsFunc(kinds, func(k *kind) bool { return strings.EqualFold(part, k.name) }) {
+		if slices.ContainsFunc(ledger.Kinds, func(k *ledger.Kind) bool { return strings.EqualFold(part, k.Name) }) {
 			parts[i] = strings.ToLower(part)
 		}
 	}

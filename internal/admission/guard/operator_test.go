@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/admission/guard"
+	"github.com/phone-otp/phone-otp/internal/settings"
 	"github.com/phone-otp/phone-otp/internal/store"
 )
 
@@ -35,7 +36,7 @@ func TestOverrides(t *testing.T) {
 		{"it is removed", func(f *fixture) { f.block("GB"); f.unblock("GB") }, "clear"},
 		{"others stay", func(f *fixture) { f.block("GB"); f.block("FR"); f.unblock("FR") }, "operator_block"},
 		{"a block beats a known phone", func(f *fixture) { f.signUp(inRange(456)); f.block("GB") }, "operator_block"},
-		{"monitor only reports a block", func(f *fixture) { f.block("GB"); f.rules.Mode = guard.Monitor }, "operator_block"},
+		{"monitor only reports a block", func(f *fixture) { f.block("GB"); f.rules.Mode = settings.GuardMonitor }, "operator_block"},
 		{"allow beats a restriction", func(f *fixture) { f.flood(19, inRange); f.allow("GB") }, "operator_allow"},
 		{"unblock ends a restriction", func(f *fixture) { f.flood(19, inRange); f.unblock("+447400123") }, "clear"},
 		{"unblock ends the shared restriction", func(f *fixture) { f.flood(2, inCountry); f.flood(300, everywhere); f.unblock("unproven") }, "clear"},

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/phone-otp/phone-otp/internal/admission/ledger"
 	"github.com/phone-otp/phone-otp/internal/store"
 )
 
@@ -23,7 +24,7 @@ type Entry struct {
 }
 
 // Status lists what is overridden or restricted, by scope. It reads the whole table.
-func Status(ctx context.Context, table Table, now time.Time) ([]Entry, error) {
+func Status(ctx context.Context, table store.Admin, now time.Time) ([]Entry, error) {
 	r, err := store.Read[overrides](ctx, table, overridesKey)
 	if err != nil {
 		return nil, err
@@ -36,8 +37,8 @@ func Status(ctx context.Context, table Table, now time.Time) ([]Entry, error) {
 			}
 		}
 	}
-	err = table.Scan(ctx, scopeKeyPrefix, func(key string, item store.Item) error {
-		s, ok := scopeAt(key)
+	err = table.Scan(ctx, ledger.KeyPrefix, func(key string, item store.Item) error {
+		s, ok := ledger.ScopeAt(key)
 		if !ok {
 			return nil
 		}
@@ -57,34 +58,33 @@ func Status(ctx context.Context, table Table, now time.Time) ([]Entry, error) {
 }
 
 // restriction describes a scope if it would refuse a text now, and is otherwise nil.
-func restriction(ctx context.Context, table Table, s scope, now time.Time) (*Entry, error) {
-	item, err := table.Get(ctx, s.key())
+func restriction(ctx context.Context, table store.Admin, s ledger.Scope, now time.Time) (*Entry, error) {
+	item, err := table.Get(ctx, s.Key())
 	if err != nil {
 		return nil, err
 	}
 	return describe(ctx, table, s, item, now)
 }
 
-func describe(ctx context.Context, table Table, s scope, item store.Item, now time.Time) (*Entry, error) {
-	a, err := decodeAccount(s, s.key(), item, now)
+func describe(ctx context.Context, table store.Admin, s ledger.Scope, item store.Item, now time.Time) (*Entry, error) {
+	a, err := ledger.Decode(s, item, now)
 	if err != nil {
 		return nil, err
 	}
-	if s.kind.creditShare > 0 {
-		code, _, _ := strings.Cut(s.name, "/")
-		country, err := readAccount(ctx, table, scope{countryKind, code}, now)
+	if s.Kind == ledger.Suspects || s.Kind == ledger.Newcomers {
+		code, _, _ := strings.Cut(s.Name, "/")
+		country, err := (&ledger.Ledger{Store: table}).Read(ctx, now, ledger.Scope{Kind: ledger.Country, Name: code})
 		if err != nil {
 			return nil, err
 		}
-		a.limit = s.kind.limitWith(country.credit())
+		a.RaiseLimit(country[0])
 	}
-	if !a.full() {
+	if !a.Full() {
 		return nil, nil
 	}
-	what := s.kind.name
-	if s.kind == rangeKind {
+	what := s.Kind.Name
+	if s.Kind == ledger.Range {
 		what = "this range and the next"
 	}
-	until := time.Unix(a.Settled, 0).Add(time.Duration(a.debt()-a.limit+1) * s.kind.leakEvery)
-	return &Entry{s.name, Restricted, fmt.Sprintf("%s: %d unverified texts against a limit of %d", what, a.debt(), a.limit), until.UTC()}, nil
+	return &Entry{s.Name, Restricted, fmt.Sprintf("%s: %d unverified texts against a limit of %d", what, a.Debt(), a.Limit), a.OpensAt()}, nil
 }

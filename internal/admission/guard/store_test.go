@@ -10,13 +10,14 @@ import (
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/admission/guard"
+	"github.com/phone-otp/phone-otp/internal/admission/ledger"
 	"github.com/phone-otp/phone-otp/internal/store"
 )
 
 func TestLimitsHoldAcrossParallelInstances(t *testing.T) {
 	for _, c := range []struct {
 		name    string
-		from    func(int64) guard.Source
+		from    func(int64) ledger.Source
 		pattern func(int) string
 		limit   int64
 	}{
@@ -32,7 +33,7 @@ func TestLimitsHoldAcrossParallelInstances(t *testing.T) {
 		var admitted atomic.Int64
 		for i := range crowd {
 			waitForOthers := sync.OnceFunc(func() { reading.Done(); reading.Wait() })
-			instance := f.instance(&spy{Table: f.table, before: func(c call) error {
+			instance := f.instance(&spy{Admin: f.table, before: func(c call) error {
 				if c.op != "get" {
 					waitForOthers()
 				}

@@ -21,6 +21,7 @@ import (
 	"github.com/phone-otp/phone-otp/internal/auth/secret"
 	"github.com/phone-otp/phone-otp/internal/challenge"
 	"github.com/phone-otp/phone-otp/internal/otp"
+	"github.com/phone-otp/phone-otp/internal/otp/outbound"
 )
 
 // A deployment is one account with one service, so these need not differ between deployments.
@@ -36,7 +37,7 @@ const (
 // API is the function.
 type API struct {
 	Gateway *api.Gateway
-	Sender  *otp.Sender
+	Sender  *outbound.Sender
 	// Password stands in for the account's auth token.
 	Password secret.Secret
 }

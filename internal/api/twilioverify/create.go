@@ -11,11 +11,13 @@ import (
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/admission"
+	"github.com/phone-otp/phone-otp/internal/admission/permits"
 	"github.com/phone-otp/phone-otp/internal/api"
 	"github.com/phone-otp/phone-otp/internal/challenge"
 	"github.com/phone-otp/phone-otp/internal/delivery/message"
 	"github.com/phone-otp/phone-otp/internal/delivery/message/style"
 	"github.com/phone-otp/phone-otp/internal/otp"
+	"github.com/phone-otp/phone-otp/internal/otp/outbound"
 	"github.com/phone-otp/phone-otp/internal/phone"
 	"github.com/phone-otp/phone-otp/internal/settings"
 )
@@ -92,7 +94,7 @@ func (r *request) sendRequest(form url.Values) (req otp.SendRequest, err error) 
 func (r *request) screen(n phone.Number) error {
 	_, test := r.Settings.TestNumber(n.E164, r.Now)
 	r.Audit.Country, r.Audit.PhoneMask = n.Country, n.Mask()
-	err := admission.Screen(r.Settings, admission.Request{Phone: n, TestNumber: test})
+	err := permits.Screen(r.Settings, admission.Request{Phone: n, TestNumber: test})
 	if errors.Is(err, phone.ErrNotAllowed) && n.Type == phone.FixedLine && slices.Contains(r.Settings.Policy.BlockedTypes, n.Type) {
 		return fmt.Errorf("%w: %w", err, errLandline)
 	}
@@ -100,7 +102,7 @@ func (r *request) screen(n phone.Number) error {
 }
 
 // senderFor is the Sender with this request's wording, which must pass the checks that the settings do.
-func (a API) senderFor(form url.Values, req otp.SendRequest, sending *settings.Sending) (*otp.Sender, error) {
+func (a API) senderFor(form url.Values, req otp.SendRequest, sending *settings.Sending) (*outbound.Sender, error) {
 	name, hash, wording := form.Get("CustomFriendlyName"), form.Get("AppHash"), sending.Style
 	if err := style.CheckBrand(name); err != nil {
 		return nil, invalid("CustomFriendlyName", err)

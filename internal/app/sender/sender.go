@@ -3,16 +3,18 @@ package sender
 
 import (
 	"github.com/phone-otp/phone-otp/internal/admission/captcha"
+	"github.com/phone-otp/phone-otp/internal/admission/permits"
 	"github.com/phone-otp/phone-otp/internal/api"
 	"github.com/phone-otp/phone-otp/internal/app"
 	"github.com/phone-otp/phone-otp/internal/app/tracking"
 	"github.com/phone-otp/phone-otp/internal/delivery"
 	"github.com/phone-otp/phone-otp/internal/delivery/awssms"
 	"github.com/phone-otp/phone-otp/internal/delivery/message"
+	"github.com/phone-otp/phone-otp/internal/delivery/router"
 	"github.com/phone-otp/phone-otp/internal/delivery/sns"
 	"github.com/phone-otp/phone-otp/internal/delivery/twilio"
 	"github.com/phone-otp/phone-otp/internal/delivery/webhook"
-	"github.com/phone-otp/phone-otp/internal/otp"
+	"github.com/phone-otp/phone-otp/internal/otp/outbound"
 )
 
 // ResendRoute builds the resend route.
@@ -25,15 +27,17 @@ func ResendRoute(a *app.App) (api.Handler, error) {
 }
 
 // New adds the providers that the deployment has to its service.
-func New(a *app.App) (*otp.Sender, error) {
+func New(a *app.App) (*outbound.Sender, error) {
 	if err := a.RefuseRealAWSUnderSAM("AWS_ENDPOINT_URL_SNS"); err != nil {
 		return nil, err
 	}
 	primary := sns.New(a.AWS)
 	tracking.Enable(a)
-	sender := &otp.Sender{
-		Service:   a.Gateway.Service,
-		Providers: delivery.Router{delivery.SNS: primary, delivery.SNSSecondary: primary.Secondary()},
+	service := a.Gateway.Service
+	sender := &outbound.Sender{
+		Service:   service,
+		Permits:   permits.New(service.Gate, service.Store, service.Keys, a.Now),
+		Providers: router.Router{delivery.SNS: primary, delivery.SNSSecondary: primary.Secondary()},
 		Compose:   message.Compose,
 	}
 	if a.RefuseRealAWSUnderSAM("AWS_ENDPOINT_URL_PINPOINT_SMS_VOICE_V2") == nil {
@@ -47,7 +51,7 @@ func New(a *app.App) (*otp.Sender, error) {
 		sender.Providers[delivery.Webhook] = webhook.Provider{Client: a.HTTP, Secret: key, Now: a.Now}
 	}
 	if key := a.Secret("OTP_TURNSTILE_SECRET"); key != nil {
-		sender.Gate.Captcha = captcha.Turnstile{Client: a.HTTP, Secret: key}
+		sender.Permits.Captcha = captcha.Turnstile{Client: a.HTTP, Secret: key}
 	}
 	return sender, nil
 }

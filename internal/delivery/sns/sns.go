@@ -12,6 +12,7 @@ import (
 	"github.com/aws/smithy-go"
 
 	"github.com/phone-otp/phone-otp/internal/delivery"
+	"github.com/phone-otp/phone-otp/internal/delivery/router"
 )
 
 // Provider is a delivery.Provider.
@@ -52,7 +53,7 @@ func (p Provider) Send(ctx context.Context, cfg delivery.Config, m delivery.Mess
 			attributes[name] = types.MessageAttributeValue{DataType: new("String"), StringValue: &value}
 		}
 	}
-	ctx, connection := delivery.Watch(ctx)
+	ctx, connection := router.Watch(ctx)
 	out, err := p.client.Publish(ctx,
 		&awssns.PublishInput{PhoneNumber: &m.To, Message: &m.Text, MessageAttributes: attributes}, region...)
 	if err != nil {
@@ -61,7 +62,7 @@ func (p Provider) Send(ctx context.Context, cfg delivery.Config, m delivery.Mess
 	return delivery.AcceptedAs(aws.ToString(out.MessageId))
 }
 
-func classify(err error, connection *delivery.Connection, m delivery.Message) delivery.Answer {
+func classify(err error, connection *router.Connection, m delivery.Message) delivery.Answer {
 	answer := connection.AWSFailure(err)
 	if answer.Result != delivery.Refused {
 		return answer

@@ -8,7 +8,6 @@ import (
 	"slices"
 	"time"
 
-	"github.com/phone-otp/phone-otp/internal/admission/guard"
 	"github.com/phone-otp/phone-otp/internal/phone"
 	"github.com/phone-otp/phone-otp/internal/phone/plan"
 	"github.com/phone-otp/phone-otp/internal/settings"
@@ -64,7 +63,7 @@ func sending(s *settings.Settings) (findings []Finding) {
 	if s.Policy.Countries == nil {
 		add(Warning, "Every country may be texted, the costliest included.", "List your users' countries in sms.allowed_countries.")
 	}
-	if s.Guard.Mode != guard.Enforce {
+	if s.Guard.Mode != settings.GuardEnforce {
 		add(Warning, fmt.Sprintf("guard.mode is %s, so the guard refuses nothing.", s.Guard.Mode), "otpctl settings set guard.mode enforce")
 	}
 	if findings == nil {

@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/admission"
+	"github.com/phone-otp/phone-otp/internal/admission/permits"
 	"github.com/phone-otp/phone-otp/internal/api"
 	"github.com/phone-otp/phone-otp/internal/audit"
 	"github.com/phone-otp/phone-otp/internal/auth/keyring"
@@ -56,6 +57,7 @@ type replayer struct {
 	settings *settings.Settings
 	phones   []visitPhone
 	gate     *admission.Gate
+	permits  *permits.Issuer
 	states   []visitState
 	now      time.Time
 }
@@ -69,7 +71,9 @@ func Run(ctx context.Context, t *Traffic, s *settings.Settings, progress func(li
 		traffic: t, settings: s, phones: readPhones(t, s), states: make([]visitState, len(t.visits)),
 	}
 	table := newTable()
-	r.gate = admission.New(table, keyring.New(secret.Fixed("replay")), func() time.Time { return r.now })
+	keys, now := keyring.New(secret.Fixed("replay")), func() time.Time { return r.now }
+	r.gate = admission.New(table, keys, now)
+	r.permits = permits.New(r.gate, table, keys, now)
 	for _, v := range t.visits {
 		if r.Labels[v.Label] == nil {
 			r.Labels[v.Label] = new(Tally)
@@ -115,8 +119,8 @@ func (r *replayer) replay(ctx context.Context, id store.ChangeID, row row) error
 		r.gate.RecordRightCode(ctx, call, req)
 		state.texted = false
 	default:
-		var permit *admission.Permit
-		if permit, err = r.gate.Admit(ctx, call, req); err == nil {
+		var permit *permits.Permit
+		if permit, err = r.permits.Admit(ctx, call, req); err == nil {
 			state.texted, state.charge = true, permit.Charge()
 			if !number.test {
 				tally.Texts++

@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/admission"
-	"github.com/phone-otp/phone-otp/internal/admission/guard"
 	"github.com/phone-otp/phone-otp/internal/auth/keyring"
 	"github.com/phone-otp/phone-otp/internal/auth/secret"
 	"github.com/phone-otp/phone-otp/internal/challenge"
@@ -21,7 +20,7 @@ import (
 
 // Records is one deployment's stored data, as of one moment.
 type Records struct {
-	Table guard.Table
+	Table store.Admin
 	// Key is the hashing key. Only the calls that take a phone read it.
 	Key      secret.Secret
 	Settings *settings.Settings

@@ -17,7 +17,6 @@ import (
 
 	"github.com/aws/aws-sdk-go-v2/config"
 
-	"github.com/phone-otp/phone-otp/internal/admission/guard"
 	"github.com/phone-otp/phone-otp/internal/local"
 	"github.com/phone-otp/phone-otp/internal/store"
 	"github.com/phone-otp/phone-otp/internal/store/dynamo"
@@ -32,10 +31,10 @@ func ok(t *testing.T, err error) {
 }
 
 // eachStore runs test on every back end, with a key that nothing has used.
-func eachStore(t *testing.T, test func(t *testing.T, s guard.Table, key string)) {
+func eachStore(t *testing.T, test func(t *testing.T, s store.Admin, key string)) {
 	cloud, err := local.NewCloud(time.Now)
 	ok(t, err)
-	stores := map[string]guard.Table{"memory": memory.New(), "embedded": cloud.Table()}
+	stores := map[string]store.Admin{"memory": memory.New(), "embedded": cloud.Table()}
 	if endpoint := os.Getenv("OTP_TEST_DYNAMODB_ENDPOINT"); endpoint != "" {
 		table := dynamo.New(local.Config(endpoint), "test-"+rand.Text())
 		ok(t, table.Create(t.Context()))
@@ -63,7 +62,7 @@ func appendTo(ctx context.Context, s store.Store, key, word string, during func(
 }
 
 func TestSwapHoldsOnlyFromTheStoredVersion(t *testing.T) {
-	eachStore(t, func(t *testing.T, s guard.Table, key string) {
+	eachStore(t, func(t *testing.T, s store.Admin, key string) {
 		for _, step := range []struct{ from, to, stored string }{
 			{"x", "a", ""}, {"", "a", "a"}, {"", "b", "a"}, {"x", "b", "a"}, {"a", "b", "b"}, {"a", "b", "b"}, {store.AnyVersion, "c", "c"},
 		} {
@@ -79,7 +78,7 @@ func TestSwapHoldsOnlyFromTheStoredVersion(t *testing.T) {
 }
 
 func TestUpdateRunsAgainAfterEachConflict(t *testing.T) {
-	eachStore(t, func(t *testing.T, s guard.Table, key string) {
+	eachStore(t, func(t *testing.T, s store.Admin, key string) {
 		rivals := 0
 		words, err := appendTo(t.Context(), s, key, "last", func() {
 			if rivals++; rivals <= 4 {
@@ -95,7 +94,7 @@ func TestUpdateRunsAgainAfterEachConflict(t *testing.T) {
 }
 
 func TestRefusedUpdateWritesNothing(t *testing.T) {
-	eachStore(t, func(t *testing.T, s guard.Table, key string) {
+	eachStore(t, func(t *testing.T, s store.Admin, key string) {
 		refusal := errors.New("no")
 		_, err := store.Update(t.Context(), s, store.Absent[int](key), func(n *int) (time.Time, error) { *n = 1; return later, refusal })
 		r, readErr := store.Read[int](t.Context(), s, key)
@@ -106,7 +105,7 @@ func TestRefusedUpdateWritesNothing(t *testing.T) {
 }
 
 func TestAddCountsARepeatOnceAndKeepsUnderItsCeiling(t *testing.T) {
-	eachStore(t, func(t *testing.T, s guard.Table, key string) {
+	eachStore(t, func(t *testing.T, s store.Admin, key string) {
 		_, err := s.Swap(t.Context(), key, "", store.Item{Doc: []byte("doc"), Version: "v"}, later)
 		ok(t, err)
 		for _, step := range []struct {
@@ -128,7 +127,7 @@ func TestAddCountsARepeatOnceAndKeepsUnderItsCeiling(t *testing.T) {
 }
 
 func TestParallelWritersLoseNothing(t *testing.T) {
-	eachStore(t, func(t *testing.T, s guard.Table, key string) {
+	eachStore(t, func(t *testing.T, s store.Admin, key string) {
 		if strings.HasSuffix(t.Name(), "/endpoint") {
 			t.Skip("moto does not lock an item between checking a condition and writing")
 		}
@@ -153,7 +152,7 @@ func TestParallelWritersLoseNothing(t *testing.T) {
 }
 
 func TestScanAndDelete(t *testing.T) {
-	eachStore(t, func(t *testing.T, s guard.Table, key string) {
+	eachStore(t, func(t *testing.T, s store.Admin, key string) {
 		for _, k := range []string{key + "#kept", key + "#deleted", "other-" + key} {
 			_, err := appendTo(t.Context(), s, k, "word", func() {})
 			ok(t, err)

@@ -196,7 +196,7 @@ func TestSamLocalCanReachOnlyTheLocalServer(t *testing.T) {
 }
 
 func TestEachFunctionLinksOnlyWhatItUses(t *testing.T) {
-	const never, texting, tokens, plans = `minidyn|phone-otp/internal/(local|operator|test)|kong|phonenumbers`, `service/(sns|pinpoint)|twilio|webhook|admission/captcha|internal/delivery/message\n`, `go-jose`, `phone/plan`
+	const never, texting, tokens, plans = `minidyn|phone-otp/internal/(local|operator|test)|kong|phonenumbers`, `service/(sns|pinpoint)|twilio|webhook|admission/(permits|guard|budget|captcha)|outbound|router|internal/delivery/message\n`, `go-jose`, `phone/plan`
 	for function, unused := range map[string][]string{
 		"send": {never, "twilioverify"}, "resend": {never, tokens, plans}, "consume": {never, texting, tokens, "receipts"},
 		"verify": {never, texting, tokens, plans, "receipts"}, "challenge": {never, texting, tokens, plans},

@@ -1,23 +1,28 @@
-package otp
+// Package outbound holds the use cases that text: send and resend.
+package outbound
 
 import (
 	"context"
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/admission"
+	"github.com/phone-otp/phone-otp/internal/admission/permits"
 	"github.com/phone-otp/phone-otp/internal/audit"
 	"github.com/phone-otp/phone-otp/internal/auth/keyring"
 	"github.com/phone-otp/phone-otp/internal/challenge"
 	"github.com/phone-otp/phone-otp/internal/delivery"
 	"github.com/phone-otp/phone-otp/internal/delivery/message/style"
+	"github.com/phone-otp/phone-otp/internal/delivery/router"
+	"github.com/phone-otp/phone-otp/internal/otp"
 	"github.com/phone-otp/phone-otp/internal/parallel"
+	"github.com/phone-otp/phone-otp/internal/timeout"
 )
 
-// Sender is the Service with what it takes to text. The providers and the catalogue of texts come in
-// from outside, so that the functions that send nothing do not link them.
+// Sender is the Service with what it takes to text.
 type Sender struct {
-	*Service
-	Providers delivery.Router
+	*otp.Service
+	Permits   *permits.Issuer
+	Providers router.Router
 	Compose   func(o style.Options, language, purpose, code string, lifetime time.Duration) string
 }
 
@@ -28,11 +33,11 @@ type newCode struct {
 }
 
 // admitAndMakeCode asks for a permit while it hashes a new code, since both are slow.
-func (s *Sender) admitAndMakeCode(ctx context.Context, call *Call, id string, text admission.Request) (*admission.Permit, newCode, error) {
-	var permit *admission.Permit
+func (s *Sender) admitAndMakeCode(ctx context.Context, call *otp.Call, id string, text admission.Request) (*permits.Permit, newCode, error) {
+	var permit *permits.Permit
 	var code newCode
 	err := parallel.Do(func() (err error) {
-		permit, err = s.Gate.Admit(ctx, call, text)
+		permit, err = s.Permits.Admit(ctx, call, text)
 		return err
 	}, func() (err error) {
 		code, err = s.makeCode(ctx, call, id, text)
@@ -47,7 +52,7 @@ func (s *Sender) admitAndMakeCode(ctx context.Context, call *Call, id string, te
 	return nil, newCode{}, err
 }
 
-func (s *Sender) makeCode(ctx context.Context, call *Call, id string, text admission.Request) (newCode, error) {
+func (s *Sender) makeCode(ctx context.Context, call *otp.Call, id string, text admission.Request) (newCode, error) {
 	key, err := s.Keys.Current(ctx)
 	if err != nil {
 		return newCode{}, err
@@ -67,9 +72,9 @@ func (s *Sender) makeCode(ctx context.Context, call *Call, id string, text admis
 }
 
 // deliver texts a code that is already stored.
-func (s *Sender) deliver(ctx context.Context, call *Call, c *challenge.Challenge, digits string, permit *admission.Permit) delivery.Outcome {
+func (s *Sender) deliver(ctx context.Context, call *otp.Call, c *challenge.Challenge, digits string, permit *permits.Permit) router.Outcome {
 	if c.Test {
-		return delivery.Outcome{Result: delivery.Accepted}
+		return router.Outcome{Result: delivery.Accepted}
 	}
 	sending, lifetime := call.Settings.For(c.Phone.Country), c.Current().ExpiresAt.Sub(call.Now)
 	message := delivery.Message{
@@ -86,9 +91,9 @@ func (s *Sender) deliver(ctx context.Context, call *Call, c *challenge.Challenge
 }
 
 // recordOutcome stores the providers' answers by finish, and meanwhile makes the text known to receipts.
-func (s *Sender) recordOutcome(ctx context.Context, call *Call, f *Found, outcome delivery.Outcome, finish func(*challenge.Challenge)) error {
+func (s *Sender) recordOutcome(ctx context.Context, call *otp.Call, f *otp.Found, outcome router.Outcome, finish func(*challenge.Challenge)) error {
 	return parallel.Do(func() error {
-		return s.update(ctx, call, f, func(c *challenge.Challenge) error { finish(c); return nil })
+		return s.Update(ctx, call, f, func(c *challenge.Challenge) error { finish(c); return nil })
 	}, func() error {
 		s.expectReceipt(ctx, call, outcome.Last())
 		return nil
@@ -99,10 +104,10 @@ func (s *Sender) recordOutcome(ctx context.Context, call *Call, f *Found, outcom
 // stored and nobody had guessed at the code. Otherwise refused texts would give guesses at fresh codes
 // without using up the phone's limit, on which the odds of guessing rest.
 func (s *Sender) abort(
-	ctx context.Context, call *Call, f *Found, permit *admission.Permit, what string, withdraw func(*challenge.Challenge) (guessedAt bool),
+	ctx context.Context, call *otp.Call, f *otp.Found, permit *permits.Permit, what string, withdraw func(*challenge.Challenge) (guessedAt bool),
 ) {
 	guessedAt := false
-	err := s.update(ctx, call, f, func(c *challenge.Challenge) error {
+	err := s.Update(ctx, call, f, func(c *challenge.Challenge) error {
 		guessedAt = withdraw(c) || guessedAt
 		return nil
 	})
@@ -113,10 +118,22 @@ func (s *Sender) abort(
 }
 
 // deliveries is an outcome as a challenge keeps it.
-func deliveries(outcome delivery.Outcome) []challenge.Delivery {
+func deliveries(outcome router.Outcome) []challenge.Delivery {
 	all := make([]challenge.Delivery, len(outcome.Attempts))
 	for i, a := range outcome.Attempts {
 		all[i] = challenge.Delivery{Provider: a.Provider, Result: string(a.Result), MessageID: a.MessageID}
 	}
 	return all
+}
+
+// expectReceipt lets the receipts of an accepted text be counted. Any that came first are counted here.
+func (s *Sender) expectReceipt(ctx context.Context, call *otp.Call, text delivery.Attempt) {
+	if text.Result != delivery.Accepted || !s.TakesReceipts(text.Provider) {
+		return
+	}
+	ctx, cancel := context.WithTimeout(ctx, timeout.Receipt)
+	defer cancel()
+	early, err := s.Receipts.Expect(ctx, text.MessageID, text.Provider, call.Audit.Country, call.Audit.ChallengeRef)
+	audit.Warn(ctx, "receipts", err)
+	call.Audit.Receipt = early
 }

@@ -1,4 +1,4 @@
-package delivery
+package router
 
 import (
 	"context"
@@ -10,6 +10,8 @@ import (
 
 	"github.com/aws/smithy-go"
 	smithyhttp "github.com/aws/smithy-go/transport/http"
+
+	"github.com/phone-otp/phone-otp/internal/delivery"
 )
 
 // Connection records how far one HTTP call got.
@@ -26,28 +28,28 @@ func Watch(ctx context.Context) (context.Context, *Connection) {
 
 // NoReply classifies a call that got no HTTP reply. Only a connection that was never made, because
 // the lookup, the connect or TLS failed or hung, rules out that the text went.
-func (c *Connection) NoReply(err error) Answer {
+func (c *Connection) NoReply(err error) delivery.Answer {
 	op, ok := errors.AsType[*net.OpError](err)
 	switch {
 	case !c.made.Load() && (c.sought.Load() || ok && op.Op == "dial"):
-		return Answer{Result: Refused, Cause: "unreachable"}
+		return delivery.Answer{Result: delivery.Refused, Cause: "unreachable"}
 	case errors.Is(err, context.DeadlineExceeded):
-		return Answer{Result: Unknown, Cause: "timeout"}
+		return delivery.Answer{Result: delivery.Unknown, Cause: "timeout"}
 	default:
-		return Answer{Result: Unknown, Cause: "connection_lost"}
+		return delivery.Answer{Result: delivery.Unknown, Cause: "connection_lost"}
 	}
 }
 
 // AWSFailure classifies an error from an AWS client. Only a 4xx, or no connection, rules out that the
 // text went.
-func (c *Connection) AWSFailure(err error) Answer {
+func (c *Connection) AWSFailure(err error) delivery.Answer {
 	reply, ok := errors.AsType[*smithyhttp.ResponseError](err)
 	if !ok || reply.HTTPStatusCode() == 0 {
 		return c.NoReply(err)
 	}
-	answer := Answer{Result: Unknown, Cause: "http_" + strconv.Itoa(reply.HTTPStatusCode())}
+	answer := delivery.Answer{Result: delivery.Unknown, Cause: "http_" + strconv.Itoa(reply.HTTPStatusCode())}
 	if reply.HTTPStatusCode()/100 == 4 {
-		answer.Result = Refused
+		answer.Result = delivery.Refused
 		if api, ok := errors.AsType[smithy.APIError](err); ok {
 			answer.Cause = api.ErrorCode()
 		}

@@ -1,4 +1,4 @@
-package guard
+package ledger
 
 import (
 	"math"
@@ -7,9 +7,9 @@ import (
 
 const day = 24 * time.Hour
 
-// A kind is the rule for every scope of one sort. All amounts are in texts.
-type kind struct {
-	name string
+// A Kind is the rule for every scope of one sort. All amounts are in texts.
+type Kind struct {
+	Name string
 	// limit is the debt at which a scope is full, and refuses texts.
 	limit int64
 	// creditShare, if set, raises the limit by that share of the country's credit, up to maxLimit.
@@ -26,57 +26,53 @@ type kind struct {
 	// maxCredit, and halves every halfLife.
 	maxCredit int64
 	halfLife  time.Duration
-	// width orders the kinds from narrow to wide.
-	width int
+	// Width orders the kinds from narrow to wide.
+	Width int
 }
 
+// The kinds. Suspects, Newcomers and Unproven are the pools.
 var (
-	// A scope of rangeKind is two adjacent ranges of 1,000 numbers, so each number is in two of them.
+	// A scope of Range is two adjacent ranges of 1,000 numbers, so each number is in two of them.
 	// Any run over 1,000 adjacent numbers lies within one, and gets its limit and what leaks while it
 	// fills: 20 texts at most. Credit fades fast here, or a run could also spend what past users earned.
 	// The hold is brief, so that a real user who tries now and then does not keep the range closed.
-	rangeKind = &kind{
-		name: "range", limit: 18,
+	Range = &Kind{
+		Name: "range", limit: 18,
 		leakEvery: 2 * time.Hour, heldAt: 18, holdFor: 20 * time.Minute, maxCredit: 20, halfLife: time.Hour,
 	}
 	// An address becomes suspect after one whole visit, a send and three resends, has gone unverified.
-	addressKind = &kind{
-		name: "address", limit: 20, suspectAt: 4,
+	Address = &Kind{
+		Name: "address", limit: 20, suspectAt: 4,
 		leakEvery: 3 * time.Hour, heldAt: 4, holdFor: 3 * time.Hour, maxCredit: 40, halfLife: day,
 	}
 
-	prefixKind = &kind{name: "prefix", limit: 40,
-		leakEvery: time.Hour, maxCredit: 300, halfLife: 12 * time.Hour, width: 1}
+	Prefix = &Kind{Name: "prefix", limit: 40,
+		leakEvery: time.Hour, maxCredit: 300, halfLife: 12 * time.Hour, Width: 1}
 	// A network's credit must outlast an outage of the carrier that owns it.
-	networkKind = &kind{
-		name: "network", limit: math.MaxInt32, suspectAt: 12,
-		leakEvery: time.Hour, heldAt: 12, holdFor: time.Hour, maxCredit: 1000, halfLife: 7 * day, width: 1,
+	Network = &Kind{
+		Name: "network", limit: math.MaxInt32, suspectAt: 12,
+		leakEvery: time.Hour, heldAt: 12, holdFor: time.Hour, maxCredit: 1000, halfLife: 7 * day, Width: 1,
 	}
 
 	// The pool of a country's suspect addresses and networks.
-	suspectsKind = &kind{
-		name: "suspects", limit: 20, creditShare: 0.1, maxLimit: 50,
-		leakEvery: time.Hour, maxCredit: 40, halfLife: 12 * time.Hour, width: 2,
+	Suspects = &Kind{
+		Name: "suspects", limit: 20, creditShare: 0.1, maxLimit: 50,
+		leakEvery: time.Hour, maxCredit: 40, halfLife: 12 * time.Hour, Width: 2,
 	}
 	// The pool of a country's other networks that have no credit. Together the two pools can take only
 	// part of the country's credit, so they cannot close it to the networks that have some.
-	newcomersKind = &kind{
-		name: "newcomers", limit: 90, creditShare: 0.5, maxLimit: 300,
-		leakEvery: 30 * time.Minute, maxCredit: 40, halfLife: 12 * time.Hour, width: 2,
+	Newcomers = &Kind{
+		Name: "newcomers", limit: 90, creditShare: 0.5, maxLimit: 300,
+		leakEvery: 30 * time.Minute, maxCredit: 40, halfLife: 12 * time.Hour, Width: 2,
 	}
 
-	countryKind = &kind{
-		name: "country", limit: 120, suspectAt: 2,
-		leakEvery: 30 * time.Minute, heldAt: 2, holdFor: 30 * time.Minute, maxCredit: 2000, halfLife: 12 * time.Hour, width: 3,
+	Country = &Kind{
+		Name: "country", limit: 120, suspectAt: 2,
+		leakEvery: 30 * time.Minute, heldAt: 2, holdFor: 30 * time.Minute, maxCredit: 2000, halfLife: 12 * time.Hour, Width: 3,
 	}
 	// The pool of all countries that are in debt, so that a bot gains little by moving from one to the next.
-	unprovenKind = &kind{name: "unproven", limit: 130,
-		leakEvery: 30 * time.Minute, maxCredit: 20, halfLife: 12 * time.Hour, width: 3}
+	Unproven = &Kind{Name: "unproven", limit: 130,
+		leakEvery: 30 * time.Minute, maxCredit: 20, halfLife: 12 * time.Hour, Width: 3}
 
-	kinds = []*kind{rangeKind, addressKind, prefixKind, networkKind, suspectsKind, newcomersKind, countryKind, unprovenKind}
+	Kinds = []*Kind{Range, Address, Prefix, Network, Suspects, Newcomers, Country, Unproven}
 )
-
-// limitWith is the kind's limit in a country with this much credit.
-func (k *kind) limitWith(countryCredit int64) int64 {
-	return max(k.limit, min(k.maxLimit, k.limit+int64(k.creditShare*float64(countryCredit))))
-}

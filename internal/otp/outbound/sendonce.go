@@ -1,4 +1,4 @@
-package otp
+package outbound
 
 import (
 	"context"
@@ -10,7 +10,9 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/phone-otp/phone-otp/internal/admission"
+	"github.com/phone-otp/phone-otp/internal/admission/permits"
 	"github.com/phone-otp/phone-otp/internal/challenge"
+	"github.com/phone-otp/phone-otp/internal/otp"
 	"github.com/phone-otp/phone-otp/internal/phone"
 	"github.com/phone-otp/phone-otp/internal/store"
 	"github.com/phone-otp/phone-otp/internal/timeout"
@@ -19,31 +21,31 @@ import (
 // SendOnce is Send for a request with an idempotency key. However often it is repeated, there is one
 // challenge and one text. It counts the request against its client's limits itself, because only the
 // first is a send.
-func (s *Sender) SendOnce(ctx context.Context, call *Call, req SendRequest, key string, client admission.ClientLimit) (View, error) {
+func (s *Sender) SendOnce(ctx context.Context, call *otp.Call, req otp.SendRequest, key string, client admission.ClientLimit) (otp.View, error) {
 	if err := s.Gate.KnownFlood(call, client); err != nil {
-		return View{}, err
+		return otp.View{}, err
 	}
 	id, err := s.derivedID(ctx, call, req, key)
 	if err != nil {
-		return View{}, err
+		return otp.View{}, err
 	}
 	f, err := s.Find(ctx, call, id)
 	if err != nil {
-		return View{}, err
+		return otp.View{}, err
 	}
-	if err := s.Gate.AdmitKeyed(ctx, call, client, f.record.Key, f.record.Value.Begun(call.Now)); err != nil {
-		return View{}, err
+	if err := s.Gate.AdmitKeyed(ctx, call, client, f.Record.Key, f.Record.Value.Begun(call.Now)); err != nil {
+		return otp.View{}, err
 	}
 	return s.SendAs(ctx, call, f, req)
 }
 
 // SendAs starts the challenge with f's id, unless another request has. Its caller has chosen that id, and
 // counted the request against its client's limit.
-func (s *Sender) SendAs(ctx context.Context, call *Call, f Found, req SendRequest) (View, error) {
+func (s *Sender) SendAs(ctx context.Context, call *otp.Call, f otp.Found, req otp.SendRequest) (otp.View, error) {
 	fresh := newChallenge(call, f.ID, req)
-	if !f.record.Value.Exists() {
-		if err := admission.Screen(call.Settings, admissionRequest(&fresh)); err != nil {
-			return View{}, err
+	if !f.Record.Value.Exists() {
+		if err := permits.Screen(call.Settings, otp.AdmissionRequest(&fresh)); err != nil {
+			return otp.View{}, err
 		}
 	}
 	mine, err := s.awaitTurn(ctx, call, &f)
@@ -52,19 +54,19 @@ func (s *Sender) SendAs(ctx context.Context, call *Call, f Found, req SendReques
 	}
 	if errors.Is(err, challenge.ErrStarting) {
 		// Another request holds the turn and has no result yet. A later repeat will get it.
-		return View{}, fmt.Errorf("%w: %w", store.ErrUnavailable, err)
+		return otp.View{}, fmt.Errorf("%w: %w", store.ErrUnavailable, err)
 	}
 	if err != nil {
-		return View{}, err
+		return otp.View{}, err
 	}
 	call.Audit.Repeat = !mine
-	return s.view(call, &f), nil
+	return s.View(call, &f), nil
 }
 
 // derivedID is the challenge id for a key and all that the key is good for, so nothing of the key is
 // stored, and with another phone, purpose or subject it leads to another challenge. For a real
 // phone it takes no hashing key, so a rotation cannot cause a second text.
-func (s *Sender) derivedID(ctx context.Context, call *Call, req SendRequest, key string) (string, error) {
+func (s *Sender) derivedID(ctx context.Context, call *otp.Call, req otp.SendRequest, key string) (string, error) {
 	parts := []string{key, phone.Identity(req.Phone.E164), string(req.Purpose), req.Subject}
 	if call.Backend {
 		// Otherwise the public route could make a backend's challenge for it, or the reverse.
@@ -84,11 +86,11 @@ func (s *Sender) derivedID(ctx context.Context, call *Call, req SendRequest, key
 
 // awaitTurn reports whether this request is to make the text. While another is at it, it waits for
 // the result, since a success must not be reported for a text that is then refused.
-func (s *Sender) awaitTurn(ctx context.Context, call *Call, f *Found) (mine bool, err error) {
+func (s *Sender) awaitTurn(ctx context.Context, call *otp.Call, f *otp.Found) (mine bool, err error) {
 	// watched is the request that was first seen to hold the turn.
 	start, watched := time.Now(), ""
 	for pause := 20 * time.Millisecond; ; pause = min(2*pause, 400*time.Millisecond) {
-		c, waited, stalled := &f.record.Value, time.Since(start), ""
+		c, waited, stalled := &f.Record.Value, time.Since(start), ""
 		if c.Started(call.Now.Add(waited)) {
 			return false, nil
 		}
@@ -101,21 +103,21 @@ func (s *Sender) awaitTurn(ctx context.Context, call *Call, f *Found) (mine bool
 		if waited > timeout.FirstText || waited > timeout.LatestStart && !c.Exists() {
 			return false, challenge.ErrStarting
 		}
-		err := s.update(ctx, call, f, func(c *challenge.Challenge) error { return c.BeginStart(string(call.ID), stalled, call.Now) })
+		err := s.Update(ctx, call, f, func(c *challenge.Challenge) error { return c.BeginStart(string(call.ID), stalled, call.Now) })
 		if !errors.Is(err, challenge.ErrStarting) && !errors.Is(err, challenge.ErrStarted) {
 			return err == nil, err
 		}
 		time.Sleep(pause)
-		if f.record, err = store.Read[challenge.Challenge](ctx, s.Store, f.record.Key); err != nil {
+		if f.Record, err = store.Read[challenge.Challenge](ctx, s.Store, f.Record.Key); err != nil {
 			return false, err
 		}
 	}
 }
 
 // start makes the first text of a challenge whose turn this request holds.
-func (s *Sender) start(ctx context.Context, call *Call, f *Found, fresh challenge.Challenge, captchaToken string) error {
+func (s *Sender) start(ctx context.Context, call *otp.Call, f *otp.Found, fresh challenge.Challenge, captchaToken string) error {
 	id := string(call.ID)
-	abort := func(permit *admission.Permit) {
+	abort := func(permit *permits.Permit) {
 		s.abort(ctx, call, f, permit, "undoing the send", func(c *challenge.Challenge) bool { return c.AbortStart(id, fresh.Code) })
 	}
 	permit, digits, err := s.admitFirstText(ctx, call, f.ID, &fresh, captchaToken)
@@ -123,7 +125,7 @@ func (s *Sender) start(ctx context.Context, call *Call, f *Found, fresh challeng
 		abort(nil)
 		return err
 	}
-	if err := s.update(ctx, call, f, func(c *challenge.Challenge) error { return c.StoreFirstCode(id, fresh) }); err != nil {
+	if err := s.Update(ctx, call, f, func(c *challenge.Challenge) error { return c.StoreFirstCode(id, fresh) }); err != nil {
 		abort(permit)
 		return err
 	}

@@ -1,21 +1,15 @@
-package delivery
+// Package router hands a text to one provider after another, until one takes it.
+//
+// No provider can say whether it already has a text, so none is ever asked twice.
+package router
 
 import (
 	"context"
-	"errors"
-	"fmt"
 	"slices"
 	"time"
 
+	"github.com/phone-otp/phone-otp/internal/delivery"
 	"github.com/phone-otp/phone-otp/internal/timeout"
-)
-
-// Why a text did not go.
-var (
-	ErrUndeliverable = errors.New("the provider says that the number cannot be texted")
-	// ErrOptedOut is an ErrUndeliverable.
-	ErrOptedOut = fmt.Errorf("%w: it has opted out", ErrUndeliverable)
-	ErrNotSent  = errors.New("every provider refused")
 )
 
 // Payer pays for the further texts that a failover can cause.
@@ -24,25 +18,18 @@ type Payer interface {
 }
 
 // Router holds the providers that this deployment has, by name.
-type Router map[string]Provider
-
-// Attempt is one provider's part in an Outcome.
-type Attempt struct {
-	Provider string
-	Answer
-	Took time.Duration
-}
+type Router map[string]delivery.Provider
 
 // Outcome is what came of all attempts at one text.
 type Outcome struct {
-	Result   Result
-	Attempts []Attempt
+	Result   delivery.Result
+	Attempts []delivery.Attempt
 }
 
 // Last is the attempt that ended the outcome, or the zero Attempt if no provider was asked.
-func (o Outcome) Last() Attempt {
+func (o Outcome) Last() delivery.Attempt {
 	if len(o.Attempts) == 0 {
-		return Attempt{}
+		return delivery.Attempt{}
 	}
 	return o.Attempts[len(o.Attempts)-1]
 }
@@ -50,15 +37,15 @@ func (o Outcome) Last() Attempt {
 // Err is nil if the text went or may have gone.
 func (o Outcome) Err() error {
 	switch o.Result {
-	case Accepted, Unknown:
+	case delivery.Accepted, delivery.Unknown:
 		return nil
-	case Undeliverable:
+	case delivery.Undeliverable:
 		if o.Last().OptedOut {
-			return ErrOptedOut
+			return delivery.ErrOptedOut
 		}
-		return ErrUndeliverable
+		return delivery.ErrUndeliverable
 	default:
-		return ErrNotSent
+		return delivery.ErrNotSent
 	}
 }
 
@@ -68,12 +55,12 @@ func (o Outcome) Err() error {
 // After an Unknown result each further attempt may be another billed text, so payer is charged for
 // it, and refunded if it definitely did not go.
 // The context's time is shared out, with one share left for the caller.
-func (r Router) Send(ctx context.Context, cfg Config, m Message, tried []string, payer Payer) Outcome {
+func (r Router) Send(ctx context.Context, cfg delivery.Config, m delivery.Message, tried []string, payer Payer) Outcome {
 	names := order(cfg, tried)
-	d := Outcome{Result: Refused}
+	d := Outcome{Result: delivery.Refused}
 	for i, name := range names {
 		refund := func() {}
-		if d.Result == Unknown {
+		if d.Result == delivery.Unknown {
 			var paid bool
 			if refund, paid = payer.ChargeFailover(ctx); !paid {
 				break
@@ -81,31 +68,31 @@ func (r Router) Send(ctx context.Context, cfg Config, m Message, tried []string,
 		}
 		start := time.Now()
 		answer := r.ask(ctx, name, cfg, m, len(names)-i+1)
-		d.Attempts = append(d.Attempts, Attempt{name, answer, time.Since(start)})
-		if answer.Result == Refused || answer.Result == Undeliverable {
+		d.Attempts = append(d.Attempts, delivery.Attempt{Provider: name, Answer: answer, Took: time.Since(start)})
+		if answer.Result == delivery.Refused || answer.Result == delivery.Undeliverable {
 			refund()
 		}
-		if answer.Result == Accepted || d.Result != Unknown {
+		if answer.Result == delivery.Accepted || d.Result != delivery.Unknown {
 			d.Result = answer.Result
 		}
-		if answer.Result == Accepted || answer.Result == Undeliverable {
+		if answer.Result == delivery.Accepted || answer.Result == delivery.Undeliverable {
 			break
 		}
 	}
 	return d
 }
 
-func (r Router) ask(ctx context.Context, name string, cfg Config, m Message, shares int) Answer {
+func (r Router) ask(ctx context.Context, name string, cfg delivery.Config, m delivery.Message, shares int) delivery.Answer {
 	wait := timeout.Provider
 	if deadline, ok := ctx.Deadline(); ok {
 		wait = min(wait, time.Until(deadline)/time.Duration(shares))
 	}
 	provider, ok := r[name]
 	if !ok {
-		return Answer{Result: Refused, Cause: "not_configured"}
+		return delivery.Answer{Result: delivery.Refused, Cause: "not_configured"}
 	}
 	if wait < timeout.ProviderMinimum {
-		return Answer{Result: Refused, Cause: "no_time_left"}
+		return delivery.Answer{Result: delivery.Refused, Cause: "no_time_left"}
 	}
 	ctx, cancel := context.WithTimeout(ctx, wait)
 	defer cancel()
@@ -113,7 +100,7 @@ func (r Router) ask(ctx context.Context, name string, cfg Config, m Message, sha
 }
 
 // order puts untried providers first, as configured, then the least recently tried.
-func order(cfg Config, tried []string) []string {
+func order(cfg delivery.Config, tried []string) []string {
 	names := cfg.Providers()
 	for _, name := range tried {
 		if i := slices.Index(names, name); i >= 0 {

@@ -1,4 +1,4 @@
-package admission
+package permits
 
 import (
 	"cmp"
@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/phone-otp/phone-otp/internal/admission"
 	"github.com/phone-otp/phone-otp/internal/audit"
 )
 
@@ -33,7 +34,7 @@ func (r captchaResult) failed() bool { return r == captchaMissing || r == captch
 // captchaCheck is one request's captcha. A token is good for one check, so the result is kept.
 type captchaCheck struct {
 	verifier Captcha
-	call     *Call
+	call     *admission.Call
 	token    string
 	// result is empty until the token has been checked.
 	result captchaResult
@@ -58,7 +59,7 @@ func (c *captchaCheck) requireIfAlways(ctx context.Context) error {
 }
 
 func (c *captchaCheck) refusal() error {
-	return fmt.Errorf("%w: %s", ErrCaptcha, cmp.Or(c.failure, "the request has no token"))
+	return fmt.Errorf("%w: %s", admission.ErrCaptcha, cmp.Or(c.failure, "the request has no token"))
 }
 
 func (c *captchaCheck) check(ctx context.Context) captchaResult {
