@@ -465,7 +465,7 @@ Resources:
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: ["settings", "challenge#*", "client#verify#*", "client#earned#*"]
+                  dynamodb:LeadingKeys: ["settings", "challenge#*", "client#verify#*", "client#earned#*", "guard#debt#*"]
             - Effect: Allow
               Action: dynamodb:UpdateItem
               Resource: !GetAtt Table.Arn

@@ -75,22 +75,39 @@ type Request struct {
 	CaptchaToken string
 }
 
-// RecordRightCode repays the guard for the text with req.Charge, and raises the client's limits.
-// Call it once for a challenge, after its success is stored. A failure is only logged.
-func (g *Gate) RecordRightCode(ctx context.Context, call *Call, req Request) {
+// RecordRightCode runs confirm, which uses up the challenge. Only if that succeeds does it repay the guard
+// for the text with req.Charge and raise the client's limits, so a code sent many times at once earns
+// once. It returns confirm's error; a failure of its own is only logged.
+func (g *Gate) RecordRightCode(ctx context.Context, call *Call, req Request, confirm func() error) error {
 	if req.TestNumber {
-		return
+		return confirm()
+	}
+	var repayment ledger.Repayment
+	err := g.store.Together(confirm, func() error {
+		repayment = g.prepareRepayment(ctx, call, req)
+		return nil
+	})
+	if err != nil {
+		return err
 	}
 	ctx, cancel := context.WithTimeout(ctx, timeout.RecordRightCode)
 	defer cancel()
+	audit.Warn(ctx, "recording the right code", g.store.Together(
+		func() error { return g.ledger.Repay(ctx, repayment) },
+		func() error { return g.earn(ctx, call) },
+	))
+	return nil
+}
+
+func (g *Gate) prepareRepayment(ctx context.Context, call *Call, req Request) ledger.Repayment {
+	ctx, cancel := context.WithTimeout(ctx, timeout.RecordRightCode)
+	defer cancel()
 	key, err := g.keys.Current(ctx)
-	if err == nil {
-		err = g.store.Together(
-			func() error {
-				return g.ledger.Repay(ctx, call.Settings.Guard, ledger.RightCode{ID: call.ID, At: call.Now, Phone: req.Phone, PhoneKey: PhoneDigest(key, req.Phone.E164), Charge: ledger.Charge(req.Charge)})
-			},
-			func() error { return g.earn(ctx, call) },
-		)
+	if err != nil {
+		audit.Warn(ctx, "recording the right code", err)
+		return ledger.Repayment{}
 	}
-	audit.Warn(ctx, "recording the right code", err)
+	return g.ledger.Prepare(ctx, call.Settings.Guard, ledger.RightCode{
+		ID: call.ID, At: call.Now, Phone: req.Phone, PhoneKey: PhoneDigest(key, req.Phone.E164), Charge: ledger.Charge(req.Charge),
+	})
 }

@@ -41,12 +41,9 @@ func (s *Service) Verify(ctx context.Context, call *Call, f Found, guess string)
 		}
 		text, _ := claimed.NewestText()
 		call.Audit.TimeToVerify, call.Audit.Provider = call.Now.Sub(code.SentAt), text.Provider
-		if err := s.Update(ctx, call, &f, func(c *challenge.Challenge) error { return c.Confirm(rules, id, code.Code, call.Now) }); err != nil {
-			return err
-		}
-		// Only one request gets here for a challenge, so a code sent many times at once earns credit once.
-		s.Gate.RecordRightCode(ctx, call, AdmissionRequest(&claimed))
-		return nil
+		return s.Gate.RecordRightCode(ctx, call, AdmissionRequest(&claimed), func() error {
+			return s.Update(ctx, call, &f, func(c *challenge.Challenge) error { return c.Confirm(rules, id, code.Code, call.Now) })
+		})
 	}
 	return challenge.WrongCodeError{AttemptsRemaining: claimed.AttemptsRemaining(rules)}
 }

@@ -41,7 +41,7 @@ type Store interface {
 	// A zero expires keeps the item for good.
 	Swap(ctx context.Context, key, from string, next Item, expires time.Time) (Item, error)
 	// Add changes a counter atomically, without the retries that Swap needs on a hot key. It returns
-	// the item as it is afterwards, and false if a ceiling refused the change.
+	// the item as it is afterwards, and false if its ceiling or its Swap refused the change.
 	Add(ctx context.Context, key string, add Addition) (Item, bool, error)
 	// Together makes calls to the store that do not depend on each other, side by side where that saves
 	// time. It waits for all, and returns the error of the earliest-listed one that failed.
@@ -57,8 +57,16 @@ type Addition struct {
 	By int64
 	// Below, if set, is a ceiling: the change is made only while the counter is under it.
 	Below *int64
+	// Swap, if set, is made in the same write. Then neither is made unless both can be.
+	Swap *Replacement
 	// Expires is when the item may be deleted.
 	Expires time.Time
+}
+
+// Replacement is a new Doc and Version for an item whose version is From ("" for no document).
+type Replacement struct {
+	From string
+	Next Item
 }
 
 // Admin is the Store with the calls that only an operator may make.

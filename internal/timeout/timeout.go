@@ -38,7 +38,7 @@ const (
 	RecordDelivery = time.Second
 	// Receipt bounds a request's read or write of a delivery receipt, without which it still succeeds.
 	Receipt = 500 * time.Millisecond
-	// RecordRightCode bounds telling admission of a right code, which the reply does not depend on.
+	// RecordRightCode bounds each of the two rounds that record a right code, without which it still succeeds.
 	RecordRightCode = 500 * time.Millisecond
 	// CacheReload bounds the reload of a cached value while there is a last good one to fall back on.
 	CacheReload = time.Second

@@ -101,7 +101,8 @@ func (f *fixture) verify(e164 string, d guard.Decision) {
 
 func (f *fixture) repay(req guard.Request, d guard.Decision) {
 	f.Helper()
-	f.ok(f.ledger.Repay(f.Context(), f.rules, ledger.RightCode{ID: req.ID, At: req.At, Phone: req.Phone, PhoneKey: req.PhoneKey, Charge: d.Charge}))
+	code := ledger.RightCode{ID: req.ID, At: req.At, Phone: req.Phone, PhoneKey: req.PhoneKey, Charge: d.Charge}
+	f.ok(f.ledger.Repay(f.Context(), f.ledger.Prepare(f.Context(), f.rules, code)))
 }
 
 // signUp is a real user: one text, then its code.

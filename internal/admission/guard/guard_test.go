@@ -22,8 +22,8 @@ func TestRestrictsTheNarrowestScopeThatExplainsTheTexts(t *testing.T) {
 		{"prefix_restricted", newNetworks, inPrefix, 40},
 		// The network's own 12, and the pool's 50.
 		{"suspects_restricted", oneNetwork, inCountry, 62},
-		// The pool's 300, and what is left of the credit that the first user earned it.
-		{"newcomers_restricted", newNetworks, inCountry, 302},
+		// The pool's 300, and the credit that the first user earned it.
+		{"newcomers_restricted", newNetworks, inCountry, 309},
 		// Two for each of 40 countries, and the pool's 130.
 		{"unproven_restricted", newNetworks, everywhere, 210},
 	} {

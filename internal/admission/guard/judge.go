@@ -13,10 +13,8 @@ import (
 func (g *Guard) judge(ctx context.Context, req Request) (Decision, error) {
 	var accounts []ledger.Account
 	var operator overrides
-	var known bool
 	err := g.store.Together(
 		func() (err error) { operator, err = g.overrides.Get(ctx); return err },
-		func() (err error) { known, err = g.ledger.IsKnown(ctx, req.PhoneKey, req.At); return err },
 		func() (err error) { accounts, err = g.accountsFor(ctx, req); return err },
 	)
 	if err != nil {
@@ -35,9 +33,12 @@ func (g *Guard) judge(ctx context.Context, req Request) (Decision, error) {
 	}
 
 	d, err := g.count(ctx, req, accounts)
-	switch {
-	case err != nil || !d.Refused:
+	if err != nil || !d.Refused {
 		return d, err
+	}
+	switch known, err := g.ledger.IsKnown(ctx, req.PhoneKey, req.At); {
+	case err != nil:
+		return Decision{}, err
 	case known:
 		return exempt("known_phone")
 	case req.CaptchaPassed:

@@ -3,6 +3,7 @@ package guard_test
 import (
 	"errors"
 	"fmt"
+	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -113,11 +114,13 @@ func TestStoreCalls(t *testing.T) {
 		}
 	}
 	var d guard.Decision
-	expectCalls("a text", "map[add:6 get:7]", func() { d = f.expect(inCountry(501), "clear") })
-	expectCalls("a right code", "map[add:6 swap:1]", func() { f.verify(inCountry(501), d) })
+	expectCalls("a text", "map[add:6 get:6]", func() { d = f.expect(inCountry(501), "clear") })
+	expectCalls("a right code", "map[add:3 get:6 swap:1]", func() { f.verify(inCountry(501), d) })
 	f.from = newNetworks
 	f.expect(inCountry(502), "clear")
-	expectCalls("a text from a new network", "map[add:7 get:8]", func() { f.expect(inCountry(503), "clear") })
+	expectCalls("a text from a new network", "map[add:7 get:7]", func() { f.expect(inCountry(503), "clear") })
+	f.wait(3 * time.Hour)
+	expectCalls("a text that settles every balance, and reloads the overrides", "map[add:7 get:8]", func() { f.expect(inCountry(503), "clear") })
 	f.flood(20, inRange)
 	expectCalls("a refusal in a flood", "map[get:8]", func() { f.expect(inRange(0), "range_restricted") })
 }
@@ -132,4 +135,112 @@ func TestWritesExpireAndNameNoPhone(t *testing.T) {
 			t.Errorf("%+v", c)
 		}
 	}
+}
+
+// fillCredit takes the users' network, one prefix and their country to their caps of credit.
+func (f *fixture) fillCredit() {
+	f.from = usersNetwork
+	for i := range 250 {
+		f.signUp(inPrefix(i))
+	}
+}
+
+func TestBusyScopesTakeAWriteForEveryTenTextsAndRightCodes(t *testing.T) {
+	f := newFixture(t)
+	f.fillCredit()
+	s := f.watch(nil)
+	for i := range 50 {
+		f.signUp(inPrefix(250 + i))
+	}
+	for _, kind := range []string{"prefix", "network", "country"} {
+		writes := slices.DeleteFunc(slices.Clone(s.calls), func(c call) bool { return c.op == "get" || !strings.Contains(c.key, "#"+kind+"#") })
+		if len(writes) < 9 || len(writes) > 11 {
+			t.Errorf("%s: %d writes for 50 texts and their codes", kind, len(writes))
+		}
+	}
+}
+
+func TestPayingInBatchesNeitherPassesALimitNorWastesMuchCredit(t *testing.T) {
+	// The prefix has a credit of 300 and a limit of 40. Instances that send once waste its top quarter.
+	for instances, want := range map[int][2]int{1: {330, 350}, 7: {265, 350}, 1000: {265, 280}} {
+		f := newFixture(t)
+		f.fillCredit()
+		guards, admitted := make([]*guard.Guard, instances), 0
+		for i := range guards {
+			guards[i] = f.instance(f.table)
+		}
+		before := f.sent("prefix#+447400")
+		for i := range 600 {
+			f.guard = guards[i%instances]
+			if !f.admit(f.text(fmt.Sprintf("+447400%03d999", i))).Refused {
+				admitted++
+			}
+		}
+		if counted := f.sent("prefix#+447400") - before; admitted < want[0] || admitted > want[1] || counted < int64(admitted) {
+			t.Errorf("%d instances: %d admitted and %d counted", instances, admitted, counted)
+		}
+	}
+}
+
+func TestACrowdOfBatchesTakesOnlySpareCredit(t *testing.T) {
+	f := newFixture(t)
+	f.fillCredit()
+	prefix := ledger.Scope{Kind: ledger.Prefix, Name: "+447400"}
+	read := func() ledger.Account {
+		accounts, err := f.ledger.Read(t.Context(), f.now, prefix)
+		f.ok(err)
+		return accounts[0]
+	}
+	// All read the full credit before any pays.
+	seen, admitted := read(), 0
+	for i := range 600 {
+		counted, err := (&ledger.Ledger{Store: f.table}).Charge(t.Context(), seen, store.ChangeID(fmt.Sprint("crowd", i)), f.now)
+		f.ok(err)
+		if counted {
+			admitted++
+		}
+	}
+	if debt := read().Debt(); admitted < 265 || debt != 40 {
+		t.Errorf("%d admitted, leaving a debt of %d", admitted, debt)
+	}
+}
+
+func TestALoneVerifiedTextIsForgivenInPlaceOfBeingRepaid(t *testing.T) {
+	f := newFixture(t)
+	f.signUp(inRange(999))
+	f.wait(2 * time.Hour)
+	f.expectRoom(18, inRange)
+}
+
+func TestARightCodeRepaysAccountsThatCannotBeRead(t *testing.T) {
+	f := newFixture(t)
+	first, healthy := f.expect(inRange(999), "clear"), f.guard
+	f.expectRoom(17, inRange)
+	f.watch(func(c call) error {
+		if c.op == "get" {
+			return store.ErrUnavailable
+		}
+		return nil
+	})
+	f.verify(inRange(999), first)
+	f.guard = healthy
+	f.expectRoom(10, inRange)
+}
+
+func TestABalanceIsNotWrittenOntoAScopeThatWasClearedSinceItWasRead(t *testing.T) {
+	f := newFixture(t)
+	f.flood(18, inRange)
+	f.wait(30 * time.Hour)
+	unblock := sync.OnceFunc(func() {
+		for _, name := range []string{"+447400122", "+447400123"} {
+			f.ok(f.table.Delete(t.Context(), ledger.Scope{Kind: ledger.Range, Name: name}.Key()))
+		}
+	})
+	f.watch(func(c call) error {
+		if c.op == "add" {
+			unblock()
+		}
+		return nil
+	})
+	f.expectRoom(18, inRange)
 }

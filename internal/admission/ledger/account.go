@@ -1,6 +1,7 @@
 package ledger
 
 import (
+	"crypto/rand"
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/store"
@@ -46,4 +47,22 @@ func (a Account) OpensAt() time.Time {
 func (a *Account) RaiseLimit(country Account) {
 	k := a.Kind
 	a.Limit = max(k.limit, min(k.maxLimit, k.limit+int64(k.creditShare*float64(country.Credit()))))
+}
+
+// replacement is the document to store, or nil if it has not changed.
+func (a Account) replacement() (*store.Replacement, error) {
+	if a.balance == a.stored.Value {
+		return nil, nil
+	}
+	doc, err := a.stored.Encode(a.balance)
+	if err != nil {
+		return nil, err
+	}
+	return &store.Replacement{From: a.stored.Version(), Next: store.Item{Doc: doc, Version: rand.Text()[:16]}}, nil
+}
+
+// needsRepaying is false where a right code would change next to nothing, which spares most writes:
+// in an account at its cap of credit, and in a narrow one that owes only this text, and soon forgives it.
+func (a Account) needsRepaying() bool {
+	return a.Credit() < a.Kind.maxCredit && (a.Kind.Width > 0 || a.Debt() != 1)
 }

@@ -31,7 +31,7 @@ func (b balance) sentAtDebt(debt int64) int64 { return debt + b.repaid + b.Forgi
 // steps of the kind's leakEvery, and lets credit run a quarter over the cap before cutting it back.
 func (b balance) settled(k *Kind, now time.Time) balance {
 	if b == (balance{}) {
-		// Most scopes only ever see one text, and this spares them a document.
+		// A refusal then writes nothing for a scope that has never had a text.
 		return b
 	}
 	if b.Settled == 0 {

@@ -7,8 +7,8 @@
 package ledger
 
 import (
+	"cmp"
 	"context"
-	"crypto/rand"
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/store"
@@ -18,7 +18,10 @@ import (
 const retention = 30 * day
 
 // Ledger is safe for concurrent use. Instances that share a store keep the same counts.
-type Ledger struct{ Store store.Store }
+type Ledger struct {
+	Store   store.Store
+	prepaid prepaid
+}
 
 // Read gives the account of each scope.
 func (l *Ledger) Read(ctx context.Context, now time.Time, scopes ...Scope) ([]Account, error) {
@@ -40,12 +43,35 @@ func (l *Ledger) Read(ctx context.Context, now time.Time, scopes ...Scope) ([]Ac
 
 // Charge counts one text unless the account has become full, and reports whether it did.
 func (l *Ledger) Charge(ctx context.Context, a Account, id store.ChangeID, now time.Time) (counted bool, err error) {
-	add := addition(id, sentCounter, 1, now)
-	add.Below = new(a.sentAtDebt(a.Limit))
-	err = l.Store.Together(func() error { return l.save(ctx, a, now) }, func() (err error) {
+	if spare := a.Kind.spareCredit(); spare > 0 && a.Credit() > spare {
+		if a.balance == a.stored.Value && l.prepaid.take(a.Scope) {
+			return true, nil
+		}
+		if counted, err = l.count(ctx, a, id, batch, -spare, now); counted {
+			l.prepaid.put(a.Scope, batch-1)
+		}
+		if counted || err != nil {
+			return counted, err
+		}
+	}
+	return l.count(ctx, a, id, 1, a.Limit, now)
+}
+
+// count adds texts to an account whose debt is under maxDebt. The same write stores what time has
+// done to the balance, unless another request has done that first.
+func (l *Ledger) count(ctx context.Context, a Account, id store.ChangeID, texts, maxDebt int64, now time.Time) (bool, error) {
+	add := addition(id, sentCounter, texts, now)
+	add.Below = new(a.sentAtDebt(maxDebt))
+	a.Settled = cmp.Or(a.Settled, now.Unix())
+	var err error
+	if add.Swap, err = a.replacement(); err != nil {
+		return false, err
+	}
+	item, counted, err := l.Store.Add(ctx, a.stored.Key, add)
+	if err == nil && !counted && add.Swap != nil && item.Version != add.Swap.From {
+		add.Swap = nil
 		_, counted, err = l.Store.Add(ctx, a.stored.Key, add)
-		return err
-	})
+	}
 	return counted, err
 }
 
@@ -59,22 +85,16 @@ func (l *Ledger) NoteRefusal(ctx context.Context, accounts []Account, now time.T
 	calls := make([]func() error, len(accounts))
 	for i, a := range accounts {
 		a.balance = a.refused(a.Kind, now)
-		calls[i] = func() error { return l.save(ctx, a, now) }
+		calls[i] = func() error {
+			// A write that loses a race needs no retry: the next refusal makes up any difference.
+			r, err := a.replacement()
+			if r != nil {
+				_, err = l.Store.Swap(ctx, a.stored.Key, r.From, r.Next, now.Add(retention))
+			}
+			return err
+		}
 	}
 	return l.Store.Together(calls...)
-}
-
-// save writes a document that has changed. One that loses a race needs no retry: the winner settled
-// the same document, and the next request makes up any difference.
-func (l *Ledger) save(ctx context.Context, a Account, now time.Time) error {
-	if a.balance == a.stored.Value {
-		return nil
-	}
-	doc, err := a.stored.Encode(a.balance)
-	if err == nil {
-		_, err = l.Store.Swap(ctx, a.stored.Key, a.stored.Version(), store.Item{Doc: doc, Version: rand.Text()[:16]}, now.Add(retention))
-	}
-	return err
 }
 
 func (l *Ledger) addToEach(ctx context.Context, scopes []Scope, add store.Addition) error {

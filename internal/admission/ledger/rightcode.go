@@ -5,6 +5,7 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/phone-otp/phone-otp/internal/audit"
 	"github.com/phone-otp/phone-otp/internal/phone"
 	"github.com/phone-otp/phone-otp/internal/settings"
 	"github.com/phone-otp/phone-otp/internal/store"
@@ -39,12 +40,37 @@ type RightCode struct {
 	Charge   Charge
 }
 
-// Repay records a right code, in one round of writes.
-func (l *Ledger) Repay(ctx context.Context, rules settings.Guard, req RightCode) error {
+// A Repayment is what a right code will earn once its challenge is used up. The zero value is nothing.
+type Repayment struct {
+	scopes []Scope
+	add    store.Addition
+}
+
+// Prepare does the part of a right code that is harmless to repeat: it remembers the phone, and finds
+// the accounts to repay. If they cannot be read, that is all of them.
+func (l *Ledger) Prepare(ctx context.Context, rules settings.Guard, req RightCode) Repayment {
 	if rules.Mode == settings.GuardOff || req.Charge == Flagged {
-		return nil
+		return Repayment{}
 	}
-	return l.Store.Together(func() error { return l.remember(ctx, req) }, func() error {
-		return l.addToEach(ctx, req.Charge.scopes(req.Phone), addition(req.ID, repaidCounter, int64(rules.TextsPerVerification), req.At))
+	r := Repayment{req.Charge.scopes(req.Phone), addition(req.ID, repaidCounter, int64(rules.TextsPerVerification), req.At)}
+	err := l.Store.Together(func() error { return l.remember(ctx, req) }, func() error {
+		accounts, err := l.Read(ctx, req.At, r.scopes...)
+		if err != nil {
+			return err
+		}
+		r.scopes = nil
+		for _, a := range accounts {
+			if a.needsRepaying() {
+				r.scopes = append(r.scopes, a.Scope)
+			}
+		}
+		return nil
 	})
+	audit.Warn(ctx, "recording the right code", err)
+	return r
+}
+
+// Repay takes at most one round of writes.
+func (l *Ledger) Repay(ctx context.Context, r Repayment) error {
+	return l.addToEach(ctx, r.scopes, r.add)
 }

@@ -116,7 +116,7 @@ func (r *replayer) replay(ctx context.Context, id store.ChangeID, row row) error
 	case number.invalid:
 		err = errInvalidPhone
 	case row.event == Verify:
-		r.gate.RecordRightCode(ctx, call, req)
+		err = r.gate.RecordRightCode(ctx, call, req, func() error { return nil })
 		state.texted = false
 	default:
 		var permit *permits.Permit

@@ -72,6 +72,9 @@ func (t *table) Add(_ context.Context, key string, add store.Addition) (store.It
 	if add.Below != nil && int64(stored.counts[i]) >= *add.Below {
 		return t.expand(stored), false, nil
 	}
+	if add.Swap != nil {
+		stored.doc = string(add.Swap.Next.Doc)
+	}
 	stored.counts[i] += int32(add.By) //nolint:gosec // A few texts at a time.
 	stored.expires = epoch(add.Expires)
 	t.items[hash] = stored

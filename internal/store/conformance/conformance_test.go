@@ -126,6 +126,24 @@ func TestAddCountsARepeatOnceAndKeepsUnderItsCeiling(t *testing.T) {
 	})
 }
 
+func TestAddAndItsSwapAreMadeTogetherOrNotAtAll(t *testing.T) {
+	eachStore(t, func(t *testing.T, s store.Admin, key string) {
+		for _, step := range []struct {
+			from, to, stored string
+			count            int64
+		}{{"x", "a", "", 0}, {"", "a", "a", 1}, {"", "a", "a", 1}, {"", "b", "a", 1}, {"a", "b", "b", 2}, {"b", "c", "b", 2}} {
+			item, added, err := s.Add(t.Context(), key, store.Addition{
+				ID: store.ChangeID(step.to), Counter: "n", By: 1, Below: new(int64(2)), Expires: later,
+				Swap: &store.Replacement{From: step.from, Next: store.Item{Doc: []byte(step.to), Version: step.to}},
+			})
+			ok(t, err)
+			if added != (step.stored == step.to) || item.Counts["n"] != step.count || string(item.Doc) != step.stored || item.Version != step.stored {
+				t.Fatalf("%+v: got %+v, %t", step, item, added)
+			}
+		}
+	})
+}
+
 func TestParallelWritersLoseNothing(t *testing.T) {
 	eachStore(t, func(t *testing.T, s store.Admin, key string) {
 		if strings.HasSuffix(t.Name(), "/endpoint") {

@@ -24,7 +24,11 @@ func (t *Table) Add(ctx context.Context, key string, add store.Addition) (store.
 	slot := fmt.Sprintf("i%d", crc32.ChecksumIEEE([]byte(add.ID))%idSlots)
 	names := map[string]string{"#format": "format", "#ttl": "ttl", "#slot": slot, "#n": counterPrefix + add.Counter}
 	values := attributes{":format": number(formatOf(key)), ":ttl": ttl(add.Expires), ":id": text(string(add.ID)), ":by": number(add.By)}
-	condition := sameFormat + " AND (attribute_not_exists(#slot) OR #slot <> :id)"
+	var set, condition string
+	if add.Swap != nil {
+		set, condition = replacing(*add.Swap, names, values)
+	}
+	condition = sameFormat + condition + " AND (attribute_not_exists(#slot) OR #slot <> :id)"
 	if add.Below != nil {
 		condition += " AND (attribute_not_exists(#n) OR #n < :below)"
 		values[":below"] = number(*add.Below)
@@ -34,7 +38,7 @@ func (t *Table) Add(ctx context.Context, key string, add store.Addition) (store.
 		attempts = 1
 	}
 	stored, held, err := t.update(ctx, attempts, key, &dynamodb.UpdateItemInput{
-		UpdateExpression:          new("SET #format = :format, #ttl = :ttl, #slot = :id ADD #n :by"),
+		UpdateExpression:          new("SET #format = :format, #ttl = :ttl, #slot = :id" + set + " ADD #n :by"),
 		ConditionExpression:       &condition,
 		ExpressionAttributeNames:  names,
 		ExpressionAttributeValues: values,

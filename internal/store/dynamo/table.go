@@ -50,29 +50,16 @@ func (t *Table) Get(ctx context.Context, key string) (store.Item, error) {
 // Swap implements store.Store. A retry of a write that landed fails its condition and gets back
 // next, or what later writers made of it.
 func (t *Table) Swap(ctx context.Context, key, from string, next store.Item, expires time.Time) (store.Item, error) {
-	update := "SET #format = :format, #doc = :doc, #rev = :rev"
-	in := &dynamodb.UpdateItemInput{
-		ExpressionAttributeNames: map[string]string{"#format": "format", "#doc": "doc", "#rev": "rev"},
-		ExpressionAttributeValues: attributes{
-			":format": number(formatOf(key)), ":doc": text(string(next.Doc)), ":rev": text(next.Version),
-		},
-	}
-	switch from {
-	case store.AnyVersion:
-		in.ConditionExpression = new(sameFormat)
-	case "":
-		in.ConditionExpression = new(sameFormat + " AND attribute_not_exists(#rev)")
-	default:
-		in.ConditionExpression = new(sameFormat + " AND #rev = :from")
-		in.ExpressionAttributeValues[":from"] = text(from)
-	}
+	names, values := map[string]string{"#format": "format"}, attributes{":format": number(formatOf(key))}
+	set, condition := replacing(store.Replacement{From: from, Next: next}, names, values)
 	if !expires.IsZero() {
-		update += ", #ttl = :ttl"
-		in.ExpressionAttributeNames["#ttl"] = "ttl"
-		in.ExpressionAttributeValues[":ttl"] = ttl(expires)
+		set += ", #ttl = :ttl"
+		names["#ttl"], values[":ttl"] = "ttl", ttl(expires)
 	}
-	in.UpdateExpression = &update
-	stored, held, err := t.update(ctx, maxAttempts, key, in)
+	stored, held, err := t.update(ctx, maxAttempts, key, &dynamodb.UpdateItemInput{
+		UpdateExpression: new("SET #format = :format" + set), ConditionExpression: new(sameFormat + condition),
+		ExpressionAttributeNames: names, ExpressionAttributeValues: values,
+	})
 	if err != nil {
 		return store.Item{}, err
 	}
@@ -80,6 +67,21 @@ func (t *Table) Swap(ctx context.Context, key, from string, next store.Item, exp
 		return next, nil
 	}
 	return decode(stored)
+}
+
+// replacing gives what a write's SET clause and condition need to replace the document, and adds their
+// names and values.
+func replacing(r store.Replacement, names map[string]string, values attributes) (set, condition string) {
+	names["#doc"], names["#rev"] = "doc", "rev"
+	values[":doc"], values[":rev"] = text(string(r.Next.Doc)), text(r.Next.Version)
+	switch r.From {
+	case store.AnyVersion:
+	case "":
+		condition = " AND attribute_not_exists(#rev)"
+	default:
+		condition, values[":from"] = " AND #rev = :from", text(r.From)
+	}
+	return ", #doc = :doc, #rev = :rev", condition
 }
 
 // Together implements store.Store.

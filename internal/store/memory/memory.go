@@ -72,10 +72,16 @@ func (s *Store) Add(ctx context.Context, key string, add store.Addition) (store.
 	if n, ok := r.item.Counts[add.Counter]; ok && add.Below != nil && n >= *add.Below {
 		return clone(r.item), false, nil
 	}
+	if add.Swap != nil {
+		if r.item.Version != add.Swap.From {
+			return clone(r.item), false, nil
+		}
+		r.item.Doc, r.item.Version = bytes.Clone(add.Swap.Next.Doc), add.Swap.Next.Version
+	}
 	if r.ids == nil {
 		r.ids, r.item.Counts = map[uint32]store.ChangeID{}, map[string]int64{}
-		s.rows[key] = r
 	}
+	s.rows[key] = r
 	r.ids[slot] = add.ID
 	r.item.Counts[add.Counter] += add.By
 	return clone(r.item), true, nil
