@@ -5,6 +5,7 @@ package store
 
 import (
 	"context"
+	"crypto/rand"
 	"errors"
 	"fmt"
 	"time"
@@ -31,11 +32,16 @@ type Item struct {
 	Counts map[string]int64
 }
 
+// NewItem gives a document a new version.
+func NewItem(doc []byte) Item { return Item{Doc: doc, Version: rand.Text()[:16]} }
+
 // Store is a table of items. An expired item stays readable for days, so callers check times
 // themselves.
 type Store interface {
 	// Get is a consistent read.
 	Get(ctx context.Context, key string) (Item, error)
+	// Peek is a read at half the price, which may miss the last second's writes.
+	Peek(ctx context.Context, key string) (Item, error)
 	// Swap writes next's Doc and Version if the stored version is from ("" for no document), and
 	// returns the Doc and Version stored afterwards: next's if the write held, else the winner's.
 	// A zero expires keeps the item for good.

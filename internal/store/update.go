@@ -3,10 +3,9 @@ package store
 import (
 	"bytes"
 	"context"
-	"crypto/rand"
 	"encoding/json"
 	"fmt"
-	mathrand "math/rand/v2"
+	"math/rand/v2"
 	"time"
 )
 
@@ -77,7 +76,7 @@ func Update[T any](ctx context.Context, s Store, r Record[T], change Change[T]) 
 		if bytes.Equal(doc, item.Doc) {
 			return r, nil
 		}
-		r.item = Item{Doc: doc, Version: rand.Text()[:16]}
+		r.item = NewItem(doc)
 		if item, err = s.Swap(ctx, key, item.Version, r.item, expires); err != nil {
 			return Record[T]{}, err
 		}
@@ -94,7 +93,7 @@ func Update[T any](ctx context.Context, s Store, r Record[T], change Change[T]) 
 
 // rereadLater spreads out a crowd of writers, who would otherwise all collide in every round.
 func rereadLater(ctx context.Context, s Store, key string, conflicts int) (Item, error) {
-	pause := mathrand.N(time.Millisecond << min(conflicts+1, 9)) //nolint:gosec // Jitter is no secret.
+	pause := rand.N(time.Millisecond << min(conflicts+1, 9)) //nolint:gosec // Jitter is no secret.
 	if deadline, ok := ctx.Deadline(); ok && time.Until(deadline) < pause+time.Second {
 		return Item{}, ErrContended
 	}

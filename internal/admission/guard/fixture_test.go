@@ -223,6 +223,8 @@ func (s *spy) Get(ctx context.Context, key string) (store.Item, error) {
 	return s.Admin.Get(ctx, key)
 }
 
+func (s *spy) Peek(ctx context.Context, key string) (store.Item, error) { return s.Get(ctx, key) }
+
 func (s *spy) Swap(ctx context.Context, key, from string, next store.Item, expires time.Time) (store.Item, error) {
 	if err := s.see(call{"swap", key, expires}); err != nil {
 		return store.Item{}, err

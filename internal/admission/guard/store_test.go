@@ -161,8 +161,8 @@ func TestBusyScopesTakeAWriteForEveryTenTextsAndRightCodes(t *testing.T) {
 }
 
 func TestPayingInBatchesNeitherPassesALimitNorWastesMuchCredit(t *testing.T) {
-	// The prefix has a credit of 300 and a limit of 40. Instances that send once waste its top quarter.
-	for instances, want := range map[int][2]int{1: {330, 350}, 7: {265, 350}, 1000: {265, 280}} {
+	// The prefix has a credit of 300 and a limit of 40. Instances that send twice waste its top quarter.
+	for instances, want := range map[int][2]int{1: {330, 350}, 7: {265, 350}, 300: {265, 280}, 600: {330, 350}} {
 		f := newFixture(t)
 		f.fillCredit()
 		guards, admitted := make([]*guard.Guard, instances), 0
@@ -171,7 +171,7 @@ func TestPayingInBatchesNeitherPassesALimitNorWastesMuchCredit(t *testing.T) {
 		}
 		before := f.sent("prefix#+447400")
 		for i := range 600 {
-			f.guard = guards[i%instances]
+			f.guard = guards[i*instances/600]
 			if !f.admit(f.text(fmt.Sprintf("+447400%03d999", i))).Refused {
 				admitted++
 			}
@@ -192,9 +192,10 @@ func TestACrowdOfBatchesTakesOnlySpareCredit(t *testing.T) {
 		return accounts[0]
 	}
 	// All read the full credit before any pays.
-	seen, admitted := read(), 0
+	seen, admitted, instances := read(), 0, make([]ledger.Ledger, 300)
 	for i := range 600 {
-		counted, err := (&ledger.Ledger{Store: f.table}).Charge(t.Context(), seen, store.ChangeID(fmt.Sprint("crowd", i)), f.now)
+		instances[i/2].Store = f.table
+		counted, err := instances[i/2].Charge(t.Context(), seen, store.ChangeID(fmt.Sprint("crowd", i)), f.now)
 		f.ok(err)
 		if counted {
 			admitted++

@@ -1,7 +1,6 @@
 package ledger
 
 import (
-	"crypto/rand"
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/store"
@@ -58,7 +57,7 @@ func (a Account) replacement() (*store.Replacement, error) {
 	if err != nil {
 		return nil, err
 	}
-	return &store.Replacement{From: a.stored.Version(), Next: store.Item{Doc: doc, Version: rand.Text()[:16]}}, nil
+	return &store.Replacement{From: a.stored.Version(), Next: store.NewItem(doc)}, nil
 }
 
 // needsRepaying is false where a right code would change next to nothing, which spares most writes:

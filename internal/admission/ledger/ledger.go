@@ -23,12 +23,13 @@ type Ledger struct {
 	prepaid prepaid
 }
 
-// Read gives the account of each scope.
+// Read gives the account of each scope. It may be a moment old, as it would soon be anyway: the limit
+// is held by the condition on Charge's write.
 func (l *Ledger) Read(ctx context.Context, now time.Time, scopes ...Scope) ([]Account, error) {
 	accounts, calls := make([]Account, len(scopes)), make([]func() error, len(scopes))
 	for i, s := range scopes {
 		calls[i] = func() error {
-			item, err := l.Store.Get(ctx, s.Key())
+			item, err := l.Store.Peek(ctx, s.Key())
 			if err == nil {
 				accounts[i], err = Decode(s, item, now)
 			}
@@ -43,7 +44,7 @@ func (l *Ledger) Read(ctx context.Context, now time.Time, scopes ...Scope) ([]Ac
 
 // Charge counts one text unless the account has become full, and reports whether it did.
 func (l *Ledger) Charge(ctx context.Context, a Account, id store.ChangeID, now time.Time) (counted bool, err error) {
-	if spare := a.Kind.spareCredit(); spare > 0 && a.Credit() > spare {
+	if spare := a.Kind.spareCredit(); spare > 0 && a.Credit() > spare && !l.prepaid.firstUse(a.Scope) {
 		if a.balance == a.stored.Value && l.prepaid.take(a.Scope) {
 			return true, nil
 		}

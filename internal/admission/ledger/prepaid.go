@@ -21,12 +21,23 @@ type prepaid struct {
 	texts map[Scope]int
 }
 
-func (p *prepaid) put(s Scope, texts int) {
+// firstUse is true once for each scope. That text is paid by itself, since an instance may never send another.
+func (p *prepaid) firstUse(s Scope) bool {
 	p.mu.Lock()
 	defer p.mu.Unlock()
+	if _, used := p.texts[s]; used {
+		return false
+	}
 	if p.texts == nil {
 		p.texts = map[Scope]int{}
 	}
+	p.texts[s] = 0
+	return true
+}
+
+func (p *prepaid) put(s Scope, texts int) {
+	p.mu.Lock()
+	defer p.mu.Unlock()
 	p.texts[s] += texts
 }
 
