@@ -116,6 +116,6 @@ func (d records) optedOut(ctx context.Context, e164 string) map[string]string {
 }
 
 func logQuery(field, value string) string {
-	return fmt.Sprintf("fields @timestamp, event, reason, cause, challengeRef, guardReason, attempts.0.result, attempts.0.cause"+
+	return fmt.Sprintf("fields @timestamp, event, reason, cause, challengeRef, guardReason, attempts.0.result, attempts.0.cause, attempts.0.messageId"+
 		` | filter %s = "%s" | sort @timestamp desc`, field, value)
 }

@@ -101,6 +101,9 @@ func meaning(t support.Delivery) string {
 	case "reached_carrier":
 		return "(it reached the carrier, which has not said that the phone has it" + price + ")"
 	}
+	if t.Presumed {
+		return "(presumed, as no other answer was stored; the query gives the answer and the message id)"
+	}
 	return meanings[delivery.Result(t.Result)]
 }
 

@@ -16,6 +16,15 @@ type Delivery struct {
 	MessageID string `json:"id,omitempty"`
 }
 
+// Presume notes, before the first text, that this provider will take it. It nearly always does, which
+// spares a write afterwards.
+func (c *Challenge) Presume(provider string) {
+	c.Deliveries = []Delivery{{Provider: provider, Result: string(delivery.Accepted)}}
+}
+
+// Presumed reports whether d is from Presume. A real acceptance has a message id.
+func (d Delivery) Presumed() bool { return d.Result == string(delivery.Accepted) && d.MessageID == "" }
+
 // testProvider names the one Delivery of a test number's challenge, which stands in for its text.
 const testProvider = "test_number"
 

@@ -59,10 +59,13 @@ func (c *Challenge) StoreFirstCode(id string, fresh Challenge) error {
 	return nil
 }
 
-// FinishStart records the providers' answers to the first send, with or without a key. A resend may
-// already have recorded its own, which then stand.
+// FinishStart records the providers' answers to the first send, with or without a key, in place of any
+// that was presumed. A resend may already have recorded its own, which then stand.
 func (c *Challenge) FinishStart(deliveries []Delivery) {
 	c.Starting = nil
+	if len(c.Deliveries) == 1 && c.Deliveries[0].Presumed() {
+		c.Deliveries = nil
+	}
 	if len(c.Deliveries) == 0 {
 		c.addDeliveries(deliveries)
 	}

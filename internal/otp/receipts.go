@@ -36,7 +36,7 @@ func (f *Found) ResendRules(c *challenge.Challenge, rules challenge.Rules) chall
 // awaitedText is the message id of the text whose receipt could still help the challenge's user.
 func (s *Service) awaitedText(c *challenge.Challenge) (messageID string, ok bool) {
 	newest, ok := c.NewestText()
-	return newest.MessageID, ok && c.Used == nil && s.TakesReceipts(newest.Provider)
+	return newest.MessageID, ok && !newest.Presumed() && c.Used == nil && s.TakesReceipts(newest.Provider)
 }
 
 // TakesReceipts leaves out the webhook, which has none, and a second region, whose logs cannot reach this one.

@@ -36,6 +36,8 @@ type Delivery struct {
 	Provider  string `json:"provider"`
 	Result    string `json:"result"`
 	MessageID string `json:"messageId,omitempty"`
+	// Presumed means that the result was stored before the text, and no other took its place.
+	Presumed bool `json:"presumed,omitempty"`
 	// Fate is what receipts say: reached_carrier, reached_phone or failed. It is empty if none has come.
 	Fate     string  `json:"fate,omitempty"`
 	Failure  string  `json:"failure,omitempty"`
@@ -117,7 +119,7 @@ func (d Records) view(key string, c *challenge.Challenge) Challenge {
 		return v
 	}
 	for _, text := range c.Deliveries {
-		v.Texts = append(v.Texts, Delivery{Provider: text.Provider, Result: text.Result, MessageID: text.MessageID})
+		v.Texts = append(v.Texts, Delivery{Provider: text.Provider, Result: text.Result, MessageID: text.MessageID, Presumed: text.Presumed()})
 	}
 	return v
 }

@@ -30,7 +30,7 @@ func (s *Sender) Resend(ctx context.Context, call *otp.Call, f otp.Found, captch
 		return otp.View{}, err
 	}
 
-	permit, code, err := s.admitAndMakeCode(ctx, call, f.ID, text)
+	permit, code, err := s.admitAndMakeCode(ctx, call, text, s.codeMaker(ctx, call, f.ID, &f.Record.Value))
 	if err != nil {
 		abort(nil, nil)
 		return otp.View{}, err

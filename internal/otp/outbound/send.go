@@ -8,6 +8,7 @@ import (
 	"github.com/phone-otp/phone-otp/internal/admission/permits"
 	"github.com/phone-otp/phone-otp/internal/audit"
 	"github.com/phone-otp/phone-otp/internal/challenge"
+	"github.com/phone-otp/phone-otp/internal/delivery"
 	"github.com/phone-otp/phone-otp/internal/delivery/router"
 	"github.com/phone-otp/phone-otp/internal/otp"
 	"github.com/phone-otp/phone-otp/internal/store"
@@ -22,15 +23,24 @@ func (s *Sender) Send(ctx context.Context, call *otp.Call, req otp.SendRequest) 
 		return otp.View{}, err
 	}
 
-	permit, digits, err := s.admitFirstText(ctx, call, id, &c, req.CaptchaToken)
+	permit, digits, err := s.admitFirstText(ctx, call, &c, req.CaptchaToken, s.codeMaker(ctx, call, id, &c))
 	if err != nil {
 		return otp.View{}, err
 	}
 
+	// Receipts need the message id, which only the answer has.
+	first := call.Settings.For(c.Phone.Country).Delivery.Active
+	presumed := !c.Test && !s.TakesReceipts(first)
 	f := otp.Found{ID: id, Record: store.Absent[challenge.Challenge](otp.ChallengeKey(id))}
 	call.Audit.ChallengeRef = otp.ChallengeRef(f.Record.Key)
 	// Nobody else knows the id yet, so nobody else can have written the item, or can guess at its code.
-	if err := s.Update(ctx, call, &f, func(item *challenge.Challenge) error { *item = c; return nil }); err != nil {
+	err = s.Update(ctx, call, &f, func(item *challenge.Challenge) error {
+		if *item = c; presumed {
+			item.Presume(first)
+		}
+		return nil
+	})
+	if err != nil {
 		permit.Refund(ctx)
 		return otp.View{}, err
 	}
@@ -39,7 +49,9 @@ func (s *Sender) Send(ctx context.Context, call *otp.Call, req otp.SendRequest) 
 	if outcome.Err() != nil {
 		permit.Refund(ctx)
 	}
-	s.finishStart(ctx, call, &f, outcome)
+	if asPresumed := presumed && outcome.Result == delivery.Accepted && len(outcome.Attempts) == 1; !asPresumed {
+		s.finishStart(ctx, call, &f, outcome)
+	}
 	if err := outcome.Err(); err != nil {
 		return otp.View{}, err
 	}
@@ -58,11 +70,11 @@ func newChallenge(call *otp.Call, id string, req otp.SendRequest) challenge.Chal
 
 // admitFirstText gets a permit, and gives c its code. It returns the code's digits.
 func (s *Sender) admitFirstText(
-	ctx context.Context, call *otp.Call, id string, c *challenge.Challenge, captchaToken string,
+	ctx context.Context, call *otp.Call, c *challenge.Challenge, captchaToken string, makeCode codeMaker,
 ) (*permits.Permit, string, error) {
 	text := otp.AdmissionRequest(c)
 	text.CaptchaToken = captchaToken
-	permit, code, err := s.admitAndMakeCode(ctx, call, id, text)
+	permit, code, err := s.admitAndMakeCode(ctx, call, text, makeCode)
 	if err != nil {
 		return nil, "", err
 	}

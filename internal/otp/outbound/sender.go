@@ -3,6 +3,7 @@ package outbound
 
 import (
 	"context"
+	"sync"
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/admission"
@@ -32,15 +33,23 @@ type newCode struct {
 	stored challenge.Code
 }
 
+// A codeMaker makes one code, at its first call.
+type codeMaker func() (newCode, error)
+
+func (s *Sender) codeMaker(ctx context.Context, call *otp.Call, id string, c *challenge.Challenge) codeMaker {
+	text := otp.AdmissionRequest(c)
+	return sync.OnceValues(func() (newCode, error) { return s.makeCode(ctx, call, id, text) })
+}
+
 // admitAndMakeCode asks for a permit while it hashes a new code, since both are slow.
-func (s *Sender) admitAndMakeCode(ctx context.Context, call *otp.Call, id string, text admission.Request) (*permits.Permit, newCode, error) {
+func (s *Sender) admitAndMakeCode(ctx context.Context, call *otp.Call, text admission.Request, makeCode codeMaker) (*permits.Permit, newCode, error) {
 	var permit *permits.Permit
 	var code newCode
 	err := parallel.Do(func() (err error) {
 		permit, err = s.Permits.Admit(ctx, call, text)
 		return err
 	}, func() (err error) {
-		code, err = s.makeCode(ctx, call, id, text)
+		code, err = makeCode()
 		return err
 	})
 	if err == nil {

@@ -13,6 +13,7 @@ import (
 	"github.com/phone-otp/phone-otp/internal/admission/permits"
 	"github.com/phone-otp/phone-otp/internal/challenge"
 	"github.com/phone-otp/phone-otp/internal/otp"
+	"github.com/phone-otp/phone-otp/internal/parallel"
 	"github.com/phone-otp/phone-otp/internal/phone"
 	"github.com/phone-otp/phone-otp/internal/store"
 	"github.com/phone-otp/phone-otp/internal/timeout"
@@ -48,10 +49,20 @@ func (s *Sender) SendAs(ctx context.Context, call *otp.Call, f otp.Found, req ot
 			return otp.View{}, err
 		}
 	}
-	mine, err := s.awaitTurn(ctx, call, &f)
-	if err == nil && mine {
-		err = s.start(ctx, call, &f, fresh, req.CaptchaToken)
-	}
+	var mine bool
+	makeCode, begun := s.codeMaker(ctx, call, f.ID, &fresh), f.Record.Value.Begun(call.Now)
+	err := parallel.Do(func() (err error) {
+		if mine, err = s.awaitTurn(ctx, call, &f); err != nil || !mine {
+			return err
+		}
+		return s.start(ctx, call, &f, fresh, req.CaptchaToken, makeCode)
+	}, func() error {
+		// The turn is all but sure to be this request's, so the hashing need not wait for it.
+		if !begun {
+			_, _ = makeCode() // start gets the same result.
+		}
+		return nil
+	})
 	if errors.Is(err, challenge.ErrStarting) {
 		// Another request holds the turn and has no result yet. A later repeat will get it.
 		return otp.View{}, fmt.Errorf("%w: %w", store.ErrUnavailable, err)
@@ -115,12 +126,12 @@ func (s *Sender) awaitTurn(ctx context.Context, call *otp.Call, f *otp.Found) (m
 }
 
 // start makes the first text of a challenge whose turn this request holds.
-func (s *Sender) start(ctx context.Context, call *otp.Call, f *otp.Found, fresh challenge.Challenge, captchaToken string) error {
+func (s *Sender) start(ctx context.Context, call *otp.Call, f *otp.Found, fresh challenge.Challenge, captchaToken string, makeCode codeMaker) error {
 	id := string(call.ID)
 	abort := func(permit *permits.Permit) {
 		s.abort(ctx, call, f, permit, "undoing the send", func(c *challenge.Challenge) bool { return c.AbortStart(id, fresh.Code) })
 	}
-	permit, digits, err := s.admitFirstText(ctx, call, f.ID, &fresh, captchaToken)
+	permit, digits, err := s.admitFirstText(ctx, call, &fresh, captchaToken, makeCode)
 	if err != nil {
 		abort(nil)
 		return err
