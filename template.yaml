@@ -194,8 +194,11 @@ Globals:
     # The stage is not traced: its segments would hold the URL, and so a challenge id.
     Tracing: !Ref Tracing
     LoggingConfig:
-      # Text leaves each JSON line as it is, so no log level can drop the metrics in it.
-      LogFormat: Text
+      # JSON leaves our lines as they are, and lets Lambda leave out its own three for each request.
+      LogFormat: JSON
+      SystemLogLevel: WARN
+      # The metrics ride on INFO lines, so a higher level would drop them.
+      ApplicationLogLevel: INFO
       LogGroup: !Ref AuditLog
     Environment:
       Variables:
