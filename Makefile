@@ -1,4 +1,5 @@
 ADDR ?= 127.0.0.1:3000
+DELAY ?= 5ms
 
 FUNCTIONS := send verify resend challenge consume start receipt twilio
 # The same source and Go version give the same bytes, wherever the clone is.
@@ -38,8 +39,8 @@ dist/phone-otp.js:
 simulate: ## Replay synthetic traffic and attacks through the pumping guard
 	go run ./internal/test/simulate
 
-bench: ## Time the built functions against a textbook Lambda
-	go run ./internal/test/bench
+bench: ## Time the built functions against a textbook Lambda, with DELAY added to each store call
+	go run ./internal/test/bench -delay $(DELAY)
 
 load: ## Run 20,000 verifications with faults, and reconcile them
 	go run ./internal/test/load

@@ -20,51 +20,86 @@ const (
 // What cannot be measured here.
 const (
 	assumedSNSWait = 150 * time.Millisecond
-	// assumedPlatformLog is Lambda's START, END and REPORT lines, and CloudWatch's overhead per line.
-	assumedPlatformLog = 400
+	// lineOverhead is what CloudWatch adds to the size of each line.
+	lineOverhead = 26
 )
 
-// reportBill prices a send, a look at the challenge, a verify and a consume, from measured calls, times and log bytes.
-func reportBill(w *world, warm map[string]*process.Function) {
-	const rounds = 50
-	// The sizes are the template's.
-	steps := []struct {
-		name     string
-		memoryGB float64
-	}{{"send", 1769.0 / 1024}, {"challenge", 0.5}, {"verify", 1769.0 / 1024}, {"consume", 0.5}}
-	logged := func() (n int64) {
-		for _, step := range steps {
-			n += warm["ours/"+step.name].LogBytes.Load()
+// memoryGB holds the template's sizes.
+var memoryGB = map[string]float64{"send": 1769.0 / 1024, "resend": 1769.0 / 1024, "verify": 1769.0 / 1024, "consume": 0.5}
+
+// A bill is what some visits through the element used. The element makes no status call and, unless
+// it has a bearer token, causes no CORS preflight.
+type bill struct {
+	usage
+	verifications, requests, gbSeconds, logBytes float64
+}
+
+// visit is what one user does.
+type visit struct{ resends, mistypes, givesUp bool }
+
+func clean(int) visit { return visit{} }
+
+// untidy has the load run's rates: one in eight resends and a quarter mistype. A quarter give up.
+func untidy(n int) visit { return visit{resends: n/4%8 == 0, mistypes: n/4%4 == 1, givesUp: n%4 == 0} }
+
+func measureBill(w *world, warm map[string]*process.Function, visits int, newUser func() *user, nth func(int) visit) (b bill) {
+	request := func(function string, call func(*process.Function) time.Duration) {
+		p := warm["ours/"+function]
+		logged := p.LogBytes.Load()
+		b.gbSeconds += memoryGB[function] * call(p).Seconds()
+		// The line is written before the reply, but reaches this process by another way.
+		for p.LogBytes.Load() == logged {
+			time.Sleep(time.Millisecond)
 		}
-		return n
+		b.requests, b.logBytes = b.requests+1, b.logBytes+float64(p.LogBytes.Load()-logged+lineOverhead)
 	}
 	w.drain()
-	before, gbSeconds := logged(), 0.0
-	for range rounds {
-		u := w.newUser()
-		gbSeconds += steps[0].memoryGB * (w.send(warm["ours/send"], u) + assumedSNSWait).Seconds() / rounds
-		for _, step := range steps[1:] {
-			gbSeconds += step.memoryGB * u.call(warm["ours/"+step.name]).Seconds() / rounds
+	for n := range visits {
+		u, v := newUser(), nth(n)
+		u.keyed = true
+		text := func(p *process.Function) time.Duration { return w.send(p, u) + assumedSNSWait }
+		request("send", text)
+		if v.resends {
+			request("resend", text)
+		}
+		if v.mistypes {
+			request("verify", u.mistype)
+		}
+		if !v.givesUp {
+			request("verify", u.call)
+			request("consume", u.call)
+			b.verifications++
 		}
 	}
-	used, requests := w.drain(), float64(len(steps))
-	logBytes := float64(logged()-before)/rounds + requests*assumedPlatformLog
+	b.usage = w.drain()
+	return b
+}
 
-	fmt.Print("\n| Item | Per verification | Dollars per million |\n|---|--:|--:|\n")
-	total := 0.0
-	for _, line := range []struct {
-		item          string
-		amount, price float64
-	}{
-		{"API Gateway requests", requests, perMillionAPIRequests},
-		{"Lambda invocations", requests, perMillionInvocations},
-		{"Lambda GB-seconds", gbSeconds, perGBSecond * 1e6},
-		{"DynamoDB writes", float64(used.writes) / rounds, perMillionWrites},
-		{"DynamoDB reads", float64(used.reads) / rounds, perMillionReads},
-		{"Log kilobytes", logBytes / 1000, perLogGB},
-	} {
-		total += line.amount * line.price
-		fmt.Printf("| %s | %.3g | %.2f |\n", line.item, line.amount, line.amount*line.price)
+// reportBill prices a million verifications, from measured calls, times and log bytes.
+func reportBill(w *world, warm map[string]*process.Function) {
+	bills := []bill{
+		measureBill(w, warm, 96, w.newUser, clean), measureBill(w, warm, 96, w.newUser, untidy), measureBill(w, warm, 32, w.newStranger, clean),
 	}
-	fmt.Printf("| Total | | %.2f |\n", total)
+	fmt.Print("\n| Amount for each, and dollars a million | Clean | Untidy | Strangers |\n|---|--:|--:|--:|\n")
+	totals := make([]float64, len(bills))
+	for _, line := range []struct {
+		item   string
+		amount func(bill) float64
+		price  float64
+	}{
+		{"Requests", func(b bill) float64 { return b.requests }, perMillionAPIRequests + perMillionInvocations},
+		{"Lambda GB-seconds", func(b bill) float64 { return b.gbSeconds }, perGBSecond * 1e6},
+		{"Writes", func(b bill) float64 { return float64(b.writes) }, perMillionWrites},
+		{"Read units", func(b bill) float64 { return b.readUnits }, perMillionReads},
+		{"Log kilobytes", func(b bill) float64 { return b.logBytes / 1000 }, perLogGB},
+	} {
+		fmt.Printf("| %s |", line.item)
+		for i, b := range bills {
+			each := line.amount(b) / b.verifications
+			totals[i] += each * line.price
+			fmt.Printf(" %.3g: $%.2f |", each, each*line.price)
+		}
+		fmt.Println()
+	}
+	fmt.Printf("| Total | $%.2f | $%.2f | $%.2f |\n", totals[0], totals[1], totals[2])
 }

@@ -4,6 +4,7 @@ package main
 
 import (
 	"cmp"
+	"flag"
 	"fmt"
 	"maps"
 	"runtime"
@@ -14,9 +15,12 @@ import (
 )
 
 const (
-	warmUp     = 10
-	warmRounds = 300
-	coldRounds = 100
+	// history is enough verifications to bring the users' prefixes, network and country to their caps of credit.
+	history     = 350
+	warmUp      = 10
+	warmRounds  = 300
+	coldRounds  = 100
+	otherRounds = 40
 )
 
 func check(err error) {
@@ -48,7 +52,9 @@ func millis(samples []time.Duration, percentile int) float64 {
 }
 
 func main() {
-	w := newWorld()
+	delay := flag.Duration("delay", 5*time.Millisecond, "added to each store call")
+	flag.Parse()
+	w := newWorld(*delay)
 	defer w.close()
 	warm := map[string]*process.Function{}
 	for _, name := range []string{"send", "verify", "resend", "challenge", "consume"} {
@@ -62,18 +68,19 @@ func main() {
 			p.Stop()
 		}
 	}()
-	fmt.Printf("%s/%s, %d cores, %s; %d warm and %d cold rounds\n",
-		runtime.GOOS, runtime.GOARCH, runtime.NumCPU(), runtime.Version(), warmRounds, coldRounds)
+	fmt.Printf("%s/%s, %d cores, %s; %v added to each store call; %d warm and %d cold rounds\n",
+		runtime.GOOS, runtime.GOARCH, runtime.NumCPU(), runtime.Version(), *delay, warmRounds, coldRounds)
 
-	// The first user's cooldown runs out during the timings.
-	resending := w.newUser()
-	w.send(warm["ours/send"], resending)
 	small := snapshot(w, warm)
+	for range history {
+		u := w.newUser()
+		w.send(warm["ours/send"], u)
+		u.call(warm["ours/verify"])
+	}
 	took, trips := measure(w, warm)
-	w.send(warm["ours/resend"], resending)
 
 	fmt.Print("\n| Measure | Median ms | p99 ms | Baseline median | Baseline p99 | Ratio of medians |\n|---|--:|--:|--:|--:|--:|\n")
-	for _, name := range []string{"Warm send", "Warm verify", "Cold send", "Cold verify"} {
+	for _, name := range []string{"Warm send", "Warm verify", "Cold send", "Cold verify", "Keyed send", "Stranger's verify"} {
 		ours, base := took[[2]string{name, "ours"}], took[[2]string{name, "baseline"}]
 		fmt.Printf("| %s | %.1f | %.1f | %.1f | %.1f | %.2f |\n",
 			name, millis(ours, 50), millis(ours, 99), millis(base, 50), millis(base, 99), millis(ours, 50)/millis(base, 50))
@@ -106,6 +113,19 @@ func measure(w *world, warm map[string]*process.Function) (took timings, trips m
 		}
 		for _, side := range sides {
 			round("Warm", side, warm[side+"/send"], warm[side+"/verify"])
+		}
+	}
+	for range otherRounds {
+		for _, side := range sides {
+			u := w.newUser()
+			u.keyed = true
+			took.add("Keyed send", side, w.send(warm[side+"/send"], u))
+			u.call(warm[side+"/verify"])
+			if side == "ours" {
+				u = w.newStranger()
+			}
+			w.send(warm[side+"/send"], u)
+			took.add("Stranger's verify", side, u.call(warm[side+"/verify"]))
 		}
 	}
 	for range coldRounds {

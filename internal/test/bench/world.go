@@ -1,34 +1,38 @@
 package main
 
 import (
+	"bytes"
 	"encoding/json"
 	"fmt"
+	"io"
 	"net/http"
 	"net/http/httptest"
 	"os"
 	"os/exec"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 	"sync"
 	"sync/atomic"
 	"time"
 
 	"github.com/aws/aws-lambda-go/events"
+	"github.com/google/uuid"
 
 	"github.com/phone-otp/phone-otp/internal/local"
 	"github.com/phone-otp/phone-otp/internal/test/process"
 )
 
-const storeDelay = 5 * time.Millisecond
-
 // A world is the built functions, and a table and an inbox on loopback.
 type world struct {
-	dir    string
-	cloud  *local.Cloud
-	server *httptest.Server
-	users  int
-	code   atomic.Value
+	dir string
+	// delay is added to each store call.
+	delay            time.Duration
+	cloud            *local.Cloud
+	server           *httptest.Server
+	users, strangers int
+	code             atomic.Value
 
 	mu    sync.Mutex
 	calls []storeCall
@@ -36,11 +40,12 @@ type world struct {
 
 type storeCall struct {
 	start, end time.Time
-	read       bool
+	// readUnits is 0 for a write.
+	readUnits float64
 }
 
-func newWorld() *world {
-	w := &world{dir: must(os.MkdirTemp("", "bench")), cloud: must(local.NewCloud(time.Now))}
+func newWorld(delay time.Duration) *world {
+	w := &world{delay: delay, dir: must(os.MkdirTemp("", "bench")), cloud: must(local.NewCloud(time.Now))}
 	w.cloud.Inbox.OnText = func(t local.Text) { w.code.Store(t.Code()) }
 	w.server = httptest.NewServer(w)
 	for side, packages := range map[string]string{"ours": "./functions/...", "baseline": "./internal/test/bench/baseline/..."} {
@@ -59,17 +64,26 @@ func (w *world) close() {
 
 func (w *world) ServeHTTP(rw http.ResponseWriter, r *http.Request) {
 	if target := r.Header.Get("X-Amz-Target"); target != "" {
-		start := time.Now()
-		time.Sleep(storeDelay)
+		start, units := time.Now(), 0.0
+		if strings.HasSuffix(target, "GetItem") {
+			body := must(io.ReadAll(r.Body))
+			if r.Body, units = io.NopCloser(bytes.NewReader(body)), 0.5; bytes.Contains(body, []byte(`"ConsistentRead":true`)) {
+				units = 1
+			}
+		}
+		time.Sleep(w.delay)
 		w.mu.Lock()
-		w.calls = append(w.calls, storeCall{start, time.Now(), strings.HasSuffix(target, "GetItem")})
+		w.calls = append(w.calls, storeCall{start, time.Now(), units})
 		w.mu.Unlock()
 	}
 	w.cloud.ServeHTTP(rw, r)
 }
 
 // usage is what a stretch of requests asked of the store.
-type usage struct{ reads, writes, trips int }
+type usage struct {
+	reads, writes, trips int
+	readUnits            float64
+}
 
 // drain sums up the store calls since it was last called. Calls that overlap are one round trip.
 func (w *world) drain() (u usage) {
@@ -78,8 +92,8 @@ func (w *world) drain() (u usage) {
 	slices.SortFunc(w.calls, func(a, b storeCall) int { return a.end.Compare(b.end) })
 	var free time.Time
 	for _, call := range w.calls {
-		if call.read {
-			u.reads++
+		if call.readUnits > 0 {
+			u.reads, u.readUnits = u.reads+1, u.readUnits+call.readUnits
 		} else {
 			u.writes++
 		}
@@ -91,9 +105,12 @@ func (w *world) drain() (u usage) {
 	return u
 }
 
-// function is a new instance on the default settings.
+// settings are the defaults, except that a run sends more texts than the budget, and cannot wait to resend.
+const settings = `OTP_SETTINGS={"sms.daily_budget":100000,"auth.otp_resend_cooldown_seconds":0}`
+
+// function is a new instance.
 func (w *world) function(side, name string) *process.Function {
-	return process.New(filepath.Join(w.dir, side, name), w.server.URL)
+	return process.New(filepath.Join(w.dir, side, name), w.server.URL, settings)
 }
 
 // invoke times one request up to its reply, and panics unless that has the status.
@@ -108,17 +125,32 @@ func invoke(p *process.Function, event events.APIGatewayProxyRequest, status int
 	return body.Data.ChallengeID, took
 }
 
-// A user has a phone, in one of ten prefixes, and an address that nobody else has.
-type user struct{ phone, ip, challengeID, code string }
+// A user has a phone and an address that nobody else has. The phones are spread evenly over ten
+// prefixes, and the addresses are in one network.
+type user struct {
+	phone, ip, challengeID, code string
+	// keyed makes the send carry an idempotency key, as the element's does.
+	keyed bool
+}
 
 func (w *world) newUser() *user {
 	w.users++
-	return &user{phone: fmt.Sprintf("+44740%07d", w.users*7_654_321%10_000_000), ip: fmt.Sprintf("2001:db8:%x::1", w.users)}
+	return &user{phone: fmt.Sprintf("+44740%07d", w.users*6_180_339%10_000_000), ip: fmt.Sprintf("2001:db8:%x::1", w.users)}
+}
+
+// newStranger is a user whose prefix and network have had no text before, and so have no credit.
+func (w *world) newStranger() *user {
+	w.strangers++
+	return &user{phone: fmt.Sprintf("+4475%02d123456", w.strangers%100), ip: fmt.Sprintf("3fff:%x::1", w.strangers)}
 }
 
 // event suits every function, since each ignores the fields that it does not know.
 func (u *user) event() (e events.APIGatewayProxyRequest) {
-	e.Body = string(must(json.Marshal(map[string]string{"phone": u.phone, "purpose": "login-2fa", "challengeId": u.challengeID, "code": u.code})))
+	fields := map[string]string{"phone": u.phone, "purpose": "login-2fa", "challengeId": u.challengeID, "code": u.code}
+	if u.keyed {
+		fields["idempotencyKey"] = uuid.NewString()
+	}
+	e.Body = string(must(json.Marshal(fields)))
 	e.PathParameters = map[string]string{"id": u.challengeID}
 	e.RequestContext.ExtendedRequestID = "Wq3kXFZ2IAMEb1A="
 	e.RequestContext.Identity = events.APIGatewayRequestIdentity{SourceIP: u.ip, UserArn: "arn:aws:iam::123456789012:role/backend"}
@@ -133,5 +165,12 @@ func (w *world) send(p *process.Function, u *user) (took time.Duration) {
 
 func (u *user) call(p *process.Function) time.Duration {
 	_, took := invoke(p, u.event(), http.StatusOK)
+	return took
+}
+
+func (u *user) mistype(p *process.Function) time.Duration {
+	typo := *u
+	typo.code = fmt.Sprintf("%06d", (must(strconv.Atoi(u.code))+1)%1_000_000)
+	_, took := invoke(p, typo.event(), http.StatusUnauthorized)
 	return took
 }
