@@ -9,6 +9,7 @@ import (
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/admission/limit"
+	"github.com/phone-otp/phone-otp/internal/settings"
 	"github.com/phone-otp/phone-otp/internal/store"
 )
 
@@ -33,6 +34,8 @@ const (
 type ClientLimit struct {
 	route  string
 	window store.Record[limit.Window]
+	// keptFor is the span for which CountNewClient had the window kept, or zero.
+	keptFor time.Duration
 }
 
 // FindClient names a client's limit on a route. Most clients are new, so unless read is set it
@@ -48,7 +51,20 @@ func (g *Gate) FindClient(ctx context.Context, route string, client netip.Addr, 
 			return ClientLimit{}, err
 		}
 	}
-	return ClientLimit{route, window}, nil
+	return ClientLimit{route: route, window: window}, nil
+}
+
+// CountNewClient is FindClient for a request that is waiting for the settings, and has only the last
+// ones. Any limit has room for a client's first request, so that one is counted at once, which spares
+// AdmitClient its round trip.
+func (g *Gate) CountNewClient(ctx context.Context, call *Call, route string, last *settings.Settings) (ClientLimit, error) {
+	l, err := g.FindClient(ctx, route, call.Client, false)
+	if err != nil {
+		return ClientLimit{}, err
+	}
+	l.keptFor = baseRate(last, route).Per
+	l.window, err = g.limiter.SpendFirst(ctx, l.window.Key, call.ID, l.keptFor)
+	return l, err
 }
 
 // FindNamedClient is FindClient for the user that a backend names, if it names one.
@@ -70,7 +86,10 @@ func (g *Gate) KnownFull(call *Call, l ClientLimit) error {
 
 // AdmitClient counts a request against its client's limit, or gives a limit.ExceededError.
 func (g *Gate) AdmitClient(ctx context.Context, call *Call, l ClientLimit) error {
-	_, err := g.spendClient(ctx, call, l, call.ID)
+	charge, err := g.spendClient(ctx, call, l, call.ID)
+	if span := baseRate(call.Settings, l.route).Per; charge.Repeat && l.keptFor > 0 && span > l.keptFor {
+		return g.limiter.Keep(ctx, l.window, span)
+	}
 	return err
 }
 
@@ -94,11 +113,11 @@ func (g *Gate) spendClient(ctx context.Context, call *Call, l ClientLimit, id st
 }
 
 func (l ClientLimit) terms(call *Call) limitTerms {
-	return limitTerms{l.window.Key, baseRate(call, l.route), call.Settings.Throttles.EarnedPerVerification}
+	return limitTerms{l.window.Key, baseRate(call.Settings, l.route), call.Settings.Throttles.EarnedPerVerification}
 }
 
-func baseRate(call *Call, route string) limit.Rate {
-	switch t := &call.Settings.Throttles; route {
+func baseRate(s *settings.Settings, route string) limit.Rate {
+	switch t := &s.Throttles; route {
 	case SendRoute:
 		return t.Send
 	case ResendRoute:
@@ -117,7 +136,7 @@ func (g *Gate) earnedRate(ctx context.Context, call *Call, route string) (limit.
 	if err != nil {
 		return limit.Rate{}, err
 	}
-	rate := baseRate(call, route)
+	rate := baseRate(call.Settings, route)
 	rate.Count += call.Settings.Throttles.EarnedPerVerification * codes.window.Value.Used(call.Now, earnedFor)
 	return rate, nil
 }
@@ -145,7 +164,7 @@ func (g *Gate) CheckCanVerify(ctx context.Context, call *Call) error {
 	}
 	lifetime := call.Settings.Rules.TTL
 	latest := lifetime - min(typingTime, lifetime/2)
-	wait := verifies.window.Value.Wait(call.Now, []limit.Rate{baseRate(call, VerifyRoute)})
+	wait := verifies.window.Value.Wait(call.Now, []limit.Rate{baseRate(call.Settings, VerifyRoute)})
 	if wait > latest && call.Settings.Throttles.EarnedPerVerification > 0 {
 		raised, err := g.earnedRate(ctx, call, VerifyRoute)
 		if err != nil {

@@ -9,15 +9,17 @@ import (
 
 // Challenge is GET /api/v1/auth/challenge/{id}.
 func (g *Gateway) Challenge() Handler {
+	idInPath := func(r *request) string { return r.event.PathParameters["id"] }
 	return g.handler(route{
-		name:   admission.ChallengeRoute,
-		public: true,
+		name:           admission.ChallengeRoute,
+		namedChallenge: idInPath,
+		public:         true,
 		read: func(ctx context.Context, r *request) (action, error) {
-			id, err := parseUUID(r.event.PathParameters["id"])
+			id, err := parseUUID(idInPath(r))
 			if err != nil {
 				return nil, validationError{"id " + err.Error()}
 			}
-			found, err := g.Service.Find(ctx, &r.Call, id)
+			found, err := g.load(ctx, r, id)
 			return func() (any, error) {
 				view, err := g.Service.Describe(ctx, &r.Call, found)
 				data := issued(view)

@@ -12,7 +12,8 @@ const maxIdempotencyKey = 255
 // Consume is POST /api/v1/auth/consume-challenge.
 func (g *Gateway) Consume(plans phone.Reader) Handler {
 	return g.handler(route{
-		name: "consume",
+		name:           "consume",
+		namedChallenge: idInBody,
 		read: func(ctx context.Context, r *request) (action, error) {
 			f, err := r.form()
 			if err != nil {

@@ -39,9 +39,11 @@ type route struct {
 	name string
 	// public routes have a limit per client. The others are for backends.
 	public bool
-	// limitsItself, if set, may take a request whose limit depends on what it asks for. It gives the
-	// action, which must then count the request against client, or nil to leave it to read.
-	limitsItself func(ctx context.Context, r *request, client admission.ClientLimit) action
+	// namedChallenge, if set, gives the id of the challenge that read will load, as the request spells it.
+	namedChallenge func(*request) string
+	// keyed, if set, may take a request with an idempotency key, whose limit depends on what it asks for.
+	// It gives the action, which must then count the request against client, or nil to leave it to read.
+	keyed func(ctx context.Context, r *request, client admission.ClientLimit) action
 	// read checks the input and loads what it names. It runs while the client's limit is checked,
 	// so it must change nothing and cost little. The action runs only if the client is admitted.
 	read func(context.Context, *request) (action, error)
@@ -103,32 +105,18 @@ func (g *Gateway) serve(ctx context.Context, rt route, r *request) (data any, er
 	if g.foreignPage(r) {
 		return nil, errForeignPage
 	}
-	gate := g.Service.Gate
-	// On a backend's route this stays the zero value, which is no limit.
-	var client admission.ClientLimit
-	// A request that must wait for the settings reads its client's limit meanwhile, which saves a trip later.
-	reloading := g.Settings.Due()
-	err = parallel.Do(func() (err error) {
-		r.Settings, err = g.Settings.Get(ctx)
-		return err
-	}, func() (err error) {
-		if !rt.public {
-			return nil
-		}
-		if r.Client, err = g.client(ctx, r); err == nil {
-			client, err = gate.FindClient(ctx, rt.name, r.Client, reloading)
-		}
-		return err
-	})
+	keyed := rt.keyed != nil && r.peek("idempotencyKey") != ""
+	client, err := g.prepare(ctx, rt, r, keyed)
 	if err != nil {
 		return nil, err
 	}
 	r.Now, r.Backend = g.Time(), !rt.public
-	if rt.limitsItself != nil {
-		if act := rt.limitsItself(ctx, r, client); act != nil {
+	if keyed {
+		if act := rt.keyed(ctx, r, client); act != nil {
 			return act()
 		}
 	}
+	gate := g.Service.Gate
 	if err := gate.KnownFull(&r.Call, client); err != nil {
 		return nil, err
 	}
@@ -144,6 +132,45 @@ func (g *Gateway) serve(ctx context.Context, rt route, r *request) (data any, er
 		return nil, err
 	}
 	return act()
+}
+
+// prepare gives the request its settings and its client, and finds that client's limit, which on a backend's
+// route is none. While the settings are being read, it makes the store calls that do not depend on them.
+func (g *Gateway) prepare(ctx context.Context, rt route, r *request, keyed bool) (client admission.ClientLimit, err error) {
+	gate, reloading, last := g.Service.Gate, g.Settings.Due(), g.Settings.Last()
+	err = parallel.Do(func() (err error) {
+		r.Settings, err = g.Settings.Get(ctx)
+		return err
+	}, func() (err error) {
+		if !rt.public {
+			return nil
+		}
+		switch r.Client, err = g.client(ctx, r); {
+		case err != nil:
+		case reloading && !keyed:
+			client, err = gate.CountNewClient(ctx, &r.Call, rt.name, last)
+		default:
+			client, err = gate.FindClient(ctx, rt.name, r.Client, reloading)
+		}
+		return err
+	}, func() (err error) {
+		if !reloading || rt.namedChallenge == nil {
+			return nil
+		}
+		if id, invalid := parseUUID(rt.namedChallenge(r)); invalid == nil {
+			r.found, err = g.Service.Find(ctx, &r.Call, id)
+		}
+		return err
+	})
+	return client, err
+}
+
+// load reads a challenge, unless prepare has.
+func (g *Gateway) load(ctx context.Context, r *request, id string) (otp.Found, error) {
+	if r.found.ID == id {
+		return r.found, nil
+	}
+	return g.Service.Find(ctx, &r.Call, id)
 }
 
 func timeAllowed(ctx context.Context) time.Duration {

@@ -16,28 +16,40 @@ const maxDepth = 32
 type request struct {
 	otp.Call
 	event *events.APIGatewayProxyRequest
-	body  []byte
-	// undecodable is reported with the other faults of the body, after the request has been counted.
-	undecodable bool
+	// fields is the body's JSON object. badBody, if it is none, is reported after the request has been counted.
+	fields  map[string]json.RawMessage
+	badBody error
+	// found is the challenge that was loaded beside the settings, if any.
+	found otp.Found
 }
 
 func (r *request) header(name string) string { return Header(r.event, name) }
 
-func (r *request) loadBody() (err error) {
-	r.body, err = eventBody(r.event)
-	if r.undecodable = errors.Is(err, errNotBase64); r.undecodable {
-		return nil
+// loadBody fails only for a body that is too large.
+func (r *request) loadBody() error {
+	switch body, err := eventBody(r.event); {
+	case errors.Is(err, errNotBase64):
+		r.badBody = validationError{err.Error()}
+	case err != nil:
+		return err
+	default:
+		r.fields, r.badBody = parseObject(body)
 	}
-	return err
+	return nil
 }
 
-// form parses the body as a JSON object. Its errors never quote the body.
-func (r *request) form() (*form, error) {
-	body := bytes.TrimPrefix(r.body, []byte("\uFEFF"))
-	f := new(form)
+func (r *request) form() (*form, error) { return &form{fields: r.fields}, r.badBody }
+
+// peek gives a string field unchecked, or "".
+func (r *request) peek(name string) (value string) {
+	_ = json.Unmarshal(r.fields[name], &value) // The route's own reading reports a bad one.
+	return value
+}
+
+// parseObject's errors never quote the body.
+func parseObject(body []byte) (fields map[string]json.RawMessage, err error) {
+	body = bytes.TrimPrefix(body, []byte("\uFEFF"))
 	switch {
-	case r.undecodable:
-		return nil, validationError{errNotBase64.Error()}
 	case len(bytes.TrimSpace(body)) == 0:
 		return nil, validationError{"body is empty; send a JSON object"}
 	case !utf8.Valid(body) || bytes.IndexByte(body, 0) >= 0:
@@ -45,14 +57,14 @@ func (r *request) form() (*form, error) {
 	case tooDeep(body):
 		return nil, validationError{"body is nested too deeply"}
 	}
-	err := json.Unmarshal(body, &f.fields)
+	err = json.Unmarshal(body, &fields)
 	if _, malformed := errors.AsType[*json.SyntaxError](err); malformed {
 		return nil, validationError{"body is not valid JSON"}
 	}
-	if err != nil || f.fields == nil {
+	if err != nil || fields == nil {
 		return nil, validationError{"body must be a JSON object"}
 	}
-	return f, nil
+	return fields, nil
 }
 
 func tooDeep(body []byte) bool {

@@ -41,13 +41,9 @@ func (g *Gateway) Send(sender Sender, in SendReaders) Handler {
 	return g.handler(route{
 		name:   admission.SendRoute,
 		public: true,
-		limitsItself: func(ctx context.Context, r *request, client admission.ClientLimit) action {
-			f, err := r.form()
-			if err != nil || f.fields["idempotencyKey"] == nil {
-				return nil
-			}
-			req, key, err := r.publicSend(f, in)
-			if err != nil || key == "" {
+		keyed: func(ctx context.Context, r *request, client admission.ClientLimit) action {
+			req, key, err := r.publicSend(in)
+			if err != nil {
 				return nil
 			}
 			return func() (any, error) {
@@ -64,11 +60,7 @@ func (g *Gateway) Send(sender Sender, in SendReaders) Handler {
 			}
 		},
 		read: func(ctx context.Context, r *request) (action, error) {
-			f, err := r.form()
-			if err != nil {
-				return nil, err
-			}
-			req, _, err := r.publicSend(f, in)
+			req, _, err := r.publicSend(in)
 			return func() (any, error) {
 				if err := r.bindSubject(ctx, in.Tokens, &req); err != nil {
 					return nil, err
@@ -81,7 +73,11 @@ func (g *Gateway) Send(sender Sender, in SendReaders) Handler {
 }
 
 // publicSend reads send-otp's body. The key is "" if it has no idempotency key.
-func (r *request) publicSend(f *form, in SendReaders) (req otp.SendRequest, key string, err error) {
+func (r *request) publicSend(in SendReaders) (req otp.SendRequest, key string, err error) {
+	f, err := r.form()
+	if err != nil {
+		return req, "", err
+	}
 	req, key = r.sendFields(f, in)
 	if req.Purpose != "" && !slices.Contains(r.Settings.PublicPurposes, req.Purpose) {
 		f.problems = append(f.problems, "purpose is not in auth.public_purposes, so only a backend can start it")
@@ -105,8 +101,9 @@ func (r *request) sendFields(f *form, in SendReaders) (req otp.SendRequest, key 
 // Resend is POST /api/v1/auth/resend-otp.
 func (g *Gateway) Resend(sender Sender) Handler {
 	return g.handler(route{
-		name:   admission.ResendRoute,
-		public: true,
+		name:           admission.ResendRoute,
+		namedChallenge: idInBody,
+		public:         true,
 		read: func(ctx context.Context, r *request) (action, error) {
 			f, err := r.form()
 			if err != nil {

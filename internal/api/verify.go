@@ -10,8 +10,9 @@ import (
 // Verify is POST /api/v1/auth/verify-otp.
 func (g *Gateway) Verify() Handler {
 	return g.handler(route{
-		name:   admission.VerifyRoute,
-		public: true,
+		name:           admission.VerifyRoute,
+		namedChallenge: idInBody,
+		public:         true,
 		read: func(ctx context.Context, r *request) (action, error) {
 			f, err := r.form()
 			if err != nil {
@@ -26,11 +27,13 @@ func (g *Gateway) Verify() Handler {
 	})
 }
 
+func idInBody(r *request) string { return r.peek("challengeId") }
+
 // find reads the last field, challengeId, and loads that challenge if the whole form is good.
 func (g *Gateway) find(ctx context.Context, r *request, f *form) (otp.Found, error) {
 	id := field(f, "challengeId", required, parseUUID)
 	if err := f.err(); err != nil {
 		return otp.Found{}, err
 	}
-	return g.Service.Find(ctx, &r.Call, id)
+	return g.load(ctx, r, id)
 }

@@ -61,12 +61,12 @@ func (v *Value[T]) Due() bool {
 	return last == nil || now.Before(last.from) || !now.Before(last.until)
 }
 
-// Peek returns the value if Get would do so without calling Load.
+// Peek returns the last value, if any, and whether Get would return it without calling Load.
 func (v *Value[T]) Peek() (value T, fresh bool) {
-	if v.Due() {
-		return value, false
+	if last := v.last.Load(); last != nil {
+		value = last.value
 	}
-	return v.last.Load().value, true
+	return value, !v.Due()
 }
 
 // Reload loads the value whatever its age.

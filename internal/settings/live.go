@@ -1,6 +1,7 @@
 package settings
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"sync/atomic"
@@ -42,6 +43,12 @@ func NewLive(s store.Store, deployed Values, now func() time.Time) (*Live, error
 // Get returns the settings in force. It fails only while the table is unreachable, and only on an
 // instance that has never read it.
 func (l *Live) Get(ctx context.Context) (*Settings, error) { return l.current.Get(ctx) }
+
+// Last is the settings as they were last read, or else the deployed ones. They may be out of date.
+func (l *Live) Last() *Settings {
+	last, _ := l.current.Peek()
+	return cmp.Or(last, l.base)
+}
 
 // Due reports whether Get will read the table.
 func (l *Live) Due() bool { return l.current.Due() }

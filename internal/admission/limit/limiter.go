@@ -2,6 +2,7 @@ package limit
 
 import (
 	"context"
+	"encoding/json"
 	"errors"
 	"time"
 
@@ -40,6 +41,25 @@ func (l Limiter) Spend(ctx context.Context, window store.Record[Window], id stor
 		return Charge{}, err
 	}
 	return Charge{repeat, spent, id, longest(rates)}, nil
+}
+
+// SpendFirst admits the request only if the window is absent, when every rate has room, and keeps that
+// for span. Either way it gives the window, in which Spend then finds the id or counts it.
+func (l Limiter) SpendFirst(ctx context.Context, key string, id store.ChangeID, span time.Duration) (store.Record[Window], error) {
+	now := l.Now()
+	doc, _ := json.Marshal(Window{newHit(string(id), now)}) // A window always encodes.
+	item, err := l.Store.Swap(ctx, key, "", store.NewItem(doc), now.Add(span))
+	if err != nil {
+		return store.Record[Window]{}, err
+	}
+	return store.Decode[Window](key, item)
+}
+
+// Keep gives a window a longer span. If another request has written it meanwhile, that one's stands.
+func (l Limiter) Keep(ctx context.Context, window store.Record[Window], span time.Duration) error {
+	doc, _ := json.Marshal(window.Value) // A window always encodes.
+	_, err := l.Store.Swap(ctx, window.Key, window.Version(), store.NewItem(doc), l.Now().Add(span))
+	return err
 }
 
 // Refund takes a request out of its window again. It does nothing for the zero Charge.

@@ -1,29 +1,79 @@
 package e2e
 
 import (
+	"strings"
 	"testing"
 	"time"
 
+	"github.com/phone-otp/phone-otp/internal/challenge"
 	"github.com/phone-otp/phone-otp/internal/local"
+	"github.com/phone-otp/phone-otp/internal/otp"
+	"github.com/phone-otp/phone-otp/internal/store"
 	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
 
-func TestVerifyTakesAtMostFiveRoundTrips(t *testing.T) {
-	bubble(t, "a millisecond a trip, on the bubble's clock", func(t *testing.T) {
-		r := rig.New(t)
-		trips := func(in *rig.Instance, ip string) int {
-			id, code := r.Open(scattered(texts(r)))
-			r.Wire.Break(rig.Slow(time.Millisecond), "dynamodb")
-			defer r.Wire.Intercept(nil)
-			start := time.Now()
-			want(t, in.Verify(id, code, rig.From(ip)), ok)
-			return int(time.Since(start) / time.Millisecond)
+// trips counts the store round trips that a request makes in sequence. It needs a bubble's clock.
+func trips(t *testing.T, r *rig.Rig, call func() rig.Reply) int {
+	r.Wire.Break(rig.Slow(time.Millisecond), "dynamodb")
+	defer r.Wire.Intercept(nil)
+	start := time.Now()
+	want(t, call(), ok)
+	return int(time.Since(start) / time.Millisecond)
+}
+
+func TestVerifyTakesThreeRoundTripsAndAtMostFive(t *testing.T) {
+	// With the guard off there is nothing to repay, as there seldom is where it has all the credit that it may.
+	for mode, fewest := range map[string]int{"off": 3, "enforce": 4} {
+		bubble(t, mode, func(t *testing.T) {
+			r := rig.New(t, rig.Settings{"guard.mode": mode})
+			verify := func(in *rig.Instance, ip string) int {
+				id, code := r.Open(scattered(texts(r)))
+				return trips(t, r, func() rig.Reply { return in.Verify(id, code, rig.From(ip)) })
+			}
+			equal(t, "a new client", verify(r.Instance, "203.0.113.1"), fewest)
+			equal(t, "a client seen before", verify(r.Instance, "203.0.113.1"), fewest+1)
+			equal(t, "a new client on a cold instance", verify(r.NewInstance(), "203.0.113.2"), fewest)
+			equal(t, "a client seen before on a cold instance", verify(r.NewInstance(), "203.0.113.2"), fewest+1)
+		})
+	}
+}
+
+func TestSendWritesTheProvidersAnswerOnlyIfItIsNeeded(t *testing.T) {
+	for name, c := range map[string]struct {
+		fault    rig.Fault
+		receipts bool
+		writes   int
+		stored   string
+	}{
+		"accepted":      {nil, false, 1, "sns accepted presumed"},
+		"with receipts": {nil, true, 2, "sns accepted"},
+		"refused":       {rig.Throttled, false, 2, "sns refused, sns_secondary accepted"},
+		"unknown":       {rig.Dropped, false, 2, "sns unknown, sns_secondary accepted"},
+	} {
+		r, writes := rig.New(t, threeProviders), 0
+		if c.receipts {
+			r.TakeReceipts()
 		}
-		equal(t, "a new client", trips(r.Instance, "203.0.113.1"), 4)
-		equal(t, "a client seen before", trips(r.Instance, "203.0.113.1"), 5)
-		equal(t, "a new client on a cold instance", trips(r.NewInstance(), "203.0.113.2"), 5)
-		equal(t, "a client seen before on a cold instance", trips(r.NewInstance(), "203.0.113.2"), 5)
-	})
+		r.Wire.Intercept(func(call rig.WireCall) rig.Fault {
+			if strings.HasPrefix(call.Key, otp.ChallengePrefix) {
+				writes++
+			}
+			return map[string]rig.Fault{"sns": c.fault}[provider(call)]
+		})
+		id, _ := r.Open(phone)
+		var stored []string
+		for _, d := range must(store.Read[challenge.Challenge](t.Context(), r.Cloud.Table(), otp.ChallengeKey(id))).Value.Deliveries {
+			stored = append(stored, d.Provider+" "+d.Result+map[bool]string{true: " presumed"}[d.Presumed()])
+		}
+		equal(t, name, []any{writes, strings.Join(stored, ", ")}, []any{c.writes, c.stored})
+	}
+}
+
+func TestNoReceiptIsExpectedOfAPresumedText(t *testing.T) {
+	r := rig.New(t)
+	id, _ := r.Open(phone)
+	r.TakeReceipts()
+	equal(t, "receiptExpected", want(t, r.Challenge(id), ok).Data["receiptExpected"], nil)
 }
 
 func TestLargestItemsStayUnderOneKilobyte(t *testing.T) {
@@ -56,4 +106,17 @@ func TestLargestItemsStayUnderOneKilobyte(t *testing.T) {
 	want(t, r.Verify(id, r.LastText().Code()), ok)
 	want(t, r.Call("consume", rig.Body{"challengeId": id, "purpose": "verify-phone-profile", "subject": subject, "idempotencyKey": id}), ok)
 	check("")
+}
+
+// An emulator's reads are never stale, so only the request can show this.
+func TestOnlyTheGuardsBalancesAreReadInconsistently(t *testing.T) {
+	r := rig.New(t)
+	id := want(t, r.Call("send", keyed()), ok).ID()
+	want(t, r.Verify(id, r.LastText().Code()), ok)
+	want(t, r.Consume(id), ok)
+	for _, c := range r.Wire.Drain() {
+		if c.Action == "GetItem" {
+			equal(t, c.Key+" is read consistently", strings.Contains(string(c.Body), `"ConsistentRead":true`), !strings.HasPrefix(c.Key, "guard#debt#"))
+		}
+	}
 }

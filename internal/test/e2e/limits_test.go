@@ -1,7 +1,9 @@
 package e2e
 
 import (
+	"encoding/json"
 	"fmt"
+	"strings"
 	"testing"
 	"time"
 
@@ -167,4 +169,19 @@ func TestThirtyColleaguesOnOneAddressVerifyOnceTheyCanEarn(t *testing.T) {
 	for i := range 30 {
 		want(t, r.Verify(want(t, r.Send(scattered(i), client), ok).ID(), r.LastText().Code(), client), ok)
 	}
+}
+
+func TestColdInstancesCountAClientByTheStoredLimit(t *testing.T) {
+	r := rig.New(t, rig.Settings{"throttle.challenge": "9/1m"})
+	r.Store(rig.Settings{"throttle.challenge": "2/24h"})
+	want(t, r.NewInstance().Challenge(unknown, client), notFound)
+	for _, raw := range must(rig.Dump(r.Cloud)) {
+		var item struct{ PK, TTL struct{ S, N string } }
+		if json.Unmarshal(raw, &item) != nil || strings.HasPrefix(item.PK.S, "client#") {
+			equal(t, "the limit is kept until", item.TTL.N, r.Now().Add(24*time.Hour).Unix())
+		}
+	}
+	r.Advance(time.Hour)
+	want(t, r.NewInstance().Challenge(unknown, client), notFound)
+	want(t, r.NewInstance().Challenge(unknown, client), throttled)
 }
