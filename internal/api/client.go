@@ -27,9 +27,9 @@ type Proxy struct {
 
 // client is the address that a request is throttled by. Requests with no readable address share the
 // zero one, and so one limit.
-func (g *Gateway) client(ctx context.Context, r *request) (netip.Addr, error) {
+func (g *Gateway) client(ctx context.Context, r *Request) (netip.Addr, error) {
 	peer, _ := netip.ParseAddr(r.event.RequestContext.Identity.SourceIP)
-	offered := r.header(proxySecretHeader)
+	offered := r.Header(proxySecretHeader)
 	if g.Proxy == nil || offered == "" {
 		return peer, nil
 	}
@@ -41,7 +41,7 @@ func (g *Gateway) client(ctx context.Context, r *request) (netip.Addr, error) {
 		audit.Warn(ctx, "trusted proxy", cmp.Or(err, errors.New(proxySecretHeader+" is neither the current nor the previous secret")))
 		return peer, nil
 	}
-	forwarded, err := forwardedAddress(g.Proxy.Header, r.header(g.Proxy.Header))
+	forwarded, err := forwardedAddress(g.Proxy.Header, r.Header(g.Proxy.Header))
 	if err == nil {
 		return forwarded, nil
 	}
@@ -54,4 +54,13 @@ func forwardedAddress(header, value string) (netip.Addr, error) {
 		value = strings.Trim(value[:port], "[]")
 	}
 	return netip.ParseAddr(value)
+}
+
+// ParseClient reads the address that a backend gives for its user. It takes "" for none.
+func ParseClient(s string) (netip.Addr, error) {
+	address, err := netip.ParseAddr(s)
+	if err != nil && s != "" {
+		return netip.Addr{}, errors.New("must be one IPv4 or IPv6 address, with no port")
+	}
+	return address, nil
 }

@@ -33,11 +33,11 @@ type detail struct {
 	Message string `json:"message"`
 }
 
-// object is a reply's data.
-type object map[string]any
+// Object is a reply's data.
+type Object map[string]any
 
-// flag adds a field that is either true or absent.
-func (o object) flag(name string, set bool) {
+// Flag adds a field that is either true or absent.
+func (o Object) Flag(name string, set bool) {
 	if set {
 		o[name] = true
 	}
@@ -46,9 +46,9 @@ func (o object) flag(name string, set bool) {
 // Timestamp is a time as replies give it.
 func Timestamp(t time.Time) string { return t.UTC().Format("2006-01-02T15:04:05.000Z") }
 
-func (g *Gateway) headers(r *request) map[string]string {
+func (g *Gateway) headers(r *Request) map[string]string {
 	headers := map[string]string{"Cache-Control": "no-store", "X-Correlation-Id": r.Audit.CorrelationID, "Vary": "Origin"}
-	if origin := g.allowedOrigin(r.header("Origin")); origin != "" {
+	if origin := g.allowedOrigin(r.Header("Origin")); origin != "" {
 		headers["Access-Control-Allow-Origin"] = origin
 		headers["Access-Control-Expose-Headers"] = "Retry-After, X-Correlation-Id"
 	}

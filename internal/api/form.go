@@ -19,20 +19,20 @@ type validationError []string
 
 func (v validationError) Error() string { return strings.Join(v, "; ") }
 
-// form reads a body's fields and collects what is wrong with them.
-type form struct {
+// Form reads a body's fields and collects what is wrong with them.
+type Form struct {
 	fields   map[string]json.RawMessage
 	problems validationError
 }
 
 // Whether a field must be present. An optional one may also be null.
 const (
-	required = true
-	optional = false
+	Required = true
+	Optional = false
 )
 
-// field reads a string field through parse. It gives the zero value if the field is absent or bad.
-func field[T any](f *form, name string, needed bool, parse func(string) (T, error)) (value T) {
+// Field reads a string field through parse. It gives the zero value if the field is absent or bad.
+func Field[T any](f *Form, name string, needed bool, parse func(string) (T, error)) (value T) {
 	var s *string
 	var err error
 	switch raw, present := f.fields[name]; {
@@ -44,19 +44,24 @@ func field[T any](f *form, name string, needed bool, parse func(string) (T, erro
 		err = errors.New("is required")
 	}
 	if err != nil {
-		f.problems = append(f.problems, name+" "+err.Error())
+		f.Refuse(name + " " + err.Error())
 	}
 	return value
 }
 
-func (f *form) err() error {
+// Refuse notes a problem that no one field's parser can see.
+func (f *Form) Refuse(problem string) { f.problems = append(f.problems, problem) }
+
+// Err lists the problems so far, or is nil.
+func (f *Form) Err() error {
 	if len(f.problems) > 0 {
 		return f.problems
 	}
 	return nil
 }
 
-func parseUUID(s string) (string, error) {
+// ParseUUID gives a UUID in lower case.
+func ParseUUID(s string) (string, error) {
 	// The length rules out the other spellings that Parse accepts, such as urn:uuid:.
 	id, err := uuid.Parse(s)
 	if err != nil || len(s) != 36 {
@@ -65,24 +70,16 @@ func parseUUID(s string) (string, error) {
 	return id.String(), nil
 }
 
-// randomUUID refuses the two that a library gives when it was never asked for a random one. Every
-// user would share such a key, and anyone could work out their challenge ids from it.
-func randomUUID(s string) (string, error) {
-	id, err := parseUUID(s)
-	if id == uuid.Nil.String() || id == uuid.Max.String() {
-		return "", errors.New("must be a random UUID")
-	}
-	return id, err
-}
-
-func purpose(s string) (challenge.Purpose, error) {
+// ParsePurpose accepts one of the four purposes.
+func ParsePurpose(s string) (challenge.Purpose, error) {
 	if !slices.Contains(challenge.Purposes(), challenge.Purpose(s)) {
 		return "", fmt.Errorf("must be one of %v", challenge.Purposes())
 	}
 	return challenge.Purpose(s), nil
 }
 
-func upTo(size int) func(string) (string, error) {
+// UpTo accepts a string of at most size bytes.
+func UpTo(size int) func(string) (string, error) {
 	return func(s string) (string, error) {
 		if len(s) > size {
 			return "", fmt.Errorf("must be at most %d bytes", size)
@@ -91,8 +88,8 @@ func upTo(size int) func(string) (string, error) {
 	}
 }
 
-// filled refuses an empty string where it would read as "do not check this".
-func filled(parse func(string) (string, error)) func(string) (string, error) {
+// Filled refuses an empty string where it would read as "do not check this".
+func Filled(parse func(string) (string, error)) func(string) (string, error) {
 	return func(s string) (string, error) {
 		if s == "" {
 			return "", errors.New("is empty")
@@ -101,21 +98,14 @@ func filled(parse func(string) (string, error)) func(string) (string, error) {
 	}
 }
 
-func (r *request) code(s string) (string, error) {
+func (r *Request) code(s string) (string, error) {
 	if r.Settings.LenientInput {
 		s = input.CleanCode(s)
 	}
 	return s, input.CheckCode(s)
 }
 
-func (r *request) phone(plans phone.Reader, asTyped bool, region string) func(string) (phone.Number, error) {
+// Phone reads a phone by the request's settings.
+func (r *Request) Phone(plans phone.Reader, asTyped bool, region string) func(string) (phone.Number, error) {
 	return func(s string) (phone.Number, error) { return r.Settings.ReadPhone(plans, s, asTyped, region, r.Now) }
-}
-
-// region takes "" for none, as a form with nothing chosen gives it.
-func region(s string) (string, error) {
-	if s == "" {
-		return "", nil
-	}
-	return phone.CheckRegion(s)
 }

@@ -34,26 +34,28 @@ type Gateway struct {
 	Proxy *Proxy
 }
 
-// route is one endpoint, in two halves.
-type route struct {
-	name string
-	// public routes have a limit per client. The others are for backends.
-	public bool
-	// namedChallenge, if set, gives the id of the challenge that read will load, as the request spells it.
-	namedChallenge func(*request) string
-	// keyed, if set, may take a request with an idempotency key, whose limit depends on what it asks for.
-	// It gives the action, which must then count the request against client, or nil to leave it to read.
-	keyed func(ctx context.Context, r *request, client admission.ClientLimit) action
-	// read checks the input and loads what it names. It runs while the client's limit is checked,
+// Route is one endpoint, in two halves: Read, and the Action that it gives.
+type Route struct {
+	Name string
+	// Public routes have a limit per client. The others are for backends.
+	Public bool
+	// NamedChallenge, if set, gives the id of the challenge that Read will load, as the request spells it.
+	NamedChallenge func(*Request) string
+	// Keyed, if set, may take a request with an idempotency key, whose limit depends on what it asks for.
+	// It gives the action, which must then count the request against client, or nil to leave it to Read.
+	Keyed func(ctx context.Context, r *Request, client admission.ClientLimit) Action
+	// Read checks the input and loads what it names. It runs while the client's limit is checked,
 	// so it must change nothing and cost little. The action runs only if the client is admitted.
-	read func(context.Context, *request) (action, error)
+	Read func(context.Context, *Request) (Action, error)
 }
 
-type action func() (data any, err error)
+// Action does a request's work, and gives the reply's data.
+type Action func() (data any, err error)
 
-func (g *Gateway) handler(rt route) Handler {
+// Handler serves a route.
+func (g *Gateway) Handler(rt Route) Handler {
 	return func(ctx context.Context, event events.APIGatewayProxyRequest) (events.APIGatewayProxyResponse, error) {
-		r := &request{event: &event, Call: NewCall(rt.name, &event)}
+		r := &Request{event: &event, Call: NewCall(rt.Name, &event)}
 		headers := g.headers(r)
 		if event.HTTPMethod == http.MethodOptions {
 			return preflight(headers), nil
@@ -93,26 +95,26 @@ func (g *Gateway) Run(ctx context.Context, call *otp.Call, work func(context.Con
 // Time is the present, as exactly as a reply can give it.
 func (g *Gateway) Time() time.Time { return g.Now().UTC().Truncate(time.Millisecond) }
 
-func (g *Gateway) serve(ctx context.Context, rt route, r *request) (data any, err error) {
+func (g *Gateway) serve(ctx context.Context, rt Route, r *Request) (data any, err error) {
 	if err := r.loadBody(); err != nil {
 		return nil, err
 	}
 	// API Gateway fills this in only after checking a signature. Checking it again here keeps a
 	// route that has lost its authorizer closed.
-	if !rt.public && r.event.RequestContext.Identity.UserArn == "" {
+	if !rt.Public && r.event.RequestContext.Identity.UserArn == "" {
 		return nil, errForbidden
 	}
 	if g.foreignPage(r) {
 		return nil, errForeignPage
 	}
-	keyed := rt.keyed != nil && r.peek("idempotencyKey") != ""
+	keyed := rt.Keyed != nil && r.peek("idempotencyKey") != ""
 	client, err := g.prepare(ctx, rt, r, keyed)
 	if err != nil {
 		return nil, err
 	}
-	r.Now, r.Backend = g.Time(), !rt.public
+	r.Now, r.Backend = g.Time(), !rt.Public
 	if keyed {
-		if act := rt.keyed(ctx, r, client); act != nil {
+		if act := rt.Keyed(ctx, r, client); act != nil {
 			return act()
 		}
 	}
@@ -121,11 +123,11 @@ func (g *Gateway) serve(ctx context.Context, rt route, r *request) (data any, er
 		return nil, err
 	}
 
-	var act action
+	var act Action
 	err = parallel.Do(func() error {
 		return gate.AdmitClient(ctx, &r.Call, client)
 	}, func() (err error) {
-		act, err = rt.read(ctx, r)
+		act, err = rt.Read(ctx, r)
 		return err
 	})
 	if err != nil {
@@ -136,28 +138,28 @@ func (g *Gateway) serve(ctx context.Context, rt route, r *request) (data any, er
 
 // prepare gives the request its settings and its client, and finds that client's limit, which on a backend's
 // route is none. While the settings are being read, it makes the store calls that do not depend on them.
-func (g *Gateway) prepare(ctx context.Context, rt route, r *request, keyed bool) (client admission.ClientLimit, err error) {
+func (g *Gateway) prepare(ctx context.Context, rt Route, r *Request, keyed bool) (client admission.ClientLimit, err error) {
 	gate, reloading, last := g.Service.Gate, g.Settings.Due(), g.Settings.Last()
 	err = parallel.Do(func() (err error) {
 		r.Settings, err = g.Settings.Get(ctx)
 		return err
 	}, func() (err error) {
-		if !rt.public {
+		if !rt.Public {
 			return nil
 		}
 		switch r.Client, err = g.client(ctx, r); {
 		case err != nil:
 		case reloading && !keyed:
-			client, err = gate.CountNewClient(ctx, &r.Call, rt.name, last)
+			client, err = gate.CountNewClient(ctx, &r.Call, rt.Name, last)
 		default:
-			client, err = gate.FindClient(ctx, rt.name, r.Client, reloading)
+			client, err = gate.FindClient(ctx, rt.Name, r.Client, reloading)
 		}
 		return err
 	}, func() (err error) {
-		if !reloading || rt.namedChallenge == nil {
+		if !reloading || rt.NamedChallenge == nil {
 			return nil
 		}
-		if id, invalid := parseUUID(rt.namedChallenge(r)); invalid == nil {
+		if id, invalid := ParseUUID(rt.NamedChallenge(r)); invalid == nil {
 			r.found, err = g.Service.Find(ctx, &r.Call, id)
 		}
 		return err
@@ -166,7 +168,7 @@ func (g *Gateway) prepare(ctx context.Context, rt route, r *request, keyed bool)
 }
 
 // load reads a challenge, unless prepare has.
-func (g *Gateway) load(ctx context.Context, r *request, id string) (otp.Found, error) {
+func (g *Gateway) load(ctx context.Context, r *Request, id string) (otp.Found, error) {
 	if r.found.ID == id {
 		return r.found, nil
 	}

@@ -13,7 +13,8 @@ import (
 
 const maxDepth = 32
 
-type request struct {
+// Request is one call to one of our own routes.
+type Request struct {
 	otp.Call
 	event *events.APIGatewayProxyRequest
 	// fields is the body's JSON object. badBody, if it is none, is reported after the request has been counted.
@@ -23,10 +24,11 @@ type request struct {
 	found otp.Found
 }
 
-func (r *request) header(name string) string { return Header(r.event, name) }
+// Header finds a header in any case.
+func (r *Request) Header(name string) string { return Header(r.event, name) }
 
 // loadBody fails only for a body that is too large.
-func (r *request) loadBody() error {
+func (r *Request) loadBody() error {
 	switch body, err := eventBody(r.event); {
 	case errors.Is(err, errNotBase64):
 		r.badBody = validationError{err.Error()}
@@ -38,10 +40,11 @@ func (r *request) loadBody() error {
 	return nil
 }
 
-func (r *request) form() (*form, error) { return &form{fields: r.fields}, r.badBody }
+// Form gives the body's fields to read, or says why it has none.
+func (r *Request) Form() (*Form, error) { return &Form{fields: r.fields}, r.badBody }
 
 // peek gives a string field unchecked, or "".
-func (r *request) peek(name string) (value string) {
+func (r *Request) peek(name string) (value string) {
 	_ = json.Unmarshal(r.fields[name], &value) // The route's own reading reports a bad one.
 	return value
 }

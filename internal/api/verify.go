@@ -9,30 +9,31 @@ import (
 
 // Verify is POST /api/v1/auth/verify-otp.
 func (g *Gateway) Verify() Handler {
-	return g.handler(route{
-		name:           admission.VerifyRoute,
-		namedChallenge: idInBody,
-		public:         true,
-		read: func(ctx context.Context, r *request) (action, error) {
-			f, err := r.form()
+	return g.Handler(Route{
+		Name:           admission.VerifyRoute,
+		NamedChallenge: IDInBody,
+		Public:         true,
+		Read: func(ctx context.Context, r *Request) (Action, error) {
+			f, err := r.Form()
 			if err != nil {
 				return nil, err
 			}
-			guess := field(f, "code", required, r.code)
-			found, err := g.find(ctx, r, f)
+			guess := Field(f, "code", Required, r.code)
+			found, err := g.Find(ctx, r, f)
 			return func() (any, error) {
-				return object{"success": true}, g.Service.Verify(ctx, &r.Call, found, guess)
+				return Object{"success": true}, g.Service.Verify(ctx, &r.Call, found, guess)
 			}, err
 		},
 	})
 }
 
-func idInBody(r *request) string { return r.peek("challengeId") }
+// IDInBody is the NamedChallenge of a route that uses Find.
+func IDInBody(r *Request) string { return r.peek("challengeId") }
 
-// find reads the last field, challengeId, and loads that challenge if the whole form is good.
-func (g *Gateway) find(ctx context.Context, r *request, f *form) (otp.Found, error) {
-	id := field(f, "challengeId", required, parseUUID)
-	if err := f.err(); err != nil {
+// Find reads the last field, challengeId, and loads that challenge if the whole form is good.
+func (g *Gateway) Find(ctx context.Context, r *Request, f *Form) (otp.Found, error) {
+	id := Field(f, "challengeId", Required, ParseUUID)
+	if err := f.Err(); err != nil {
 		return otp.Found{}, err
 	}
 	return g.load(ctx, r, id)

@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/phone-otp/phone-otp/internal/api"
+	"github.com/phone-otp/phone-otp/internal/api/sendroutes"
 	"github.com/phone-otp/phone-otp/internal/app"
 	"github.com/phone-otp/phone-otp/internal/app/sender"
 	"github.com/phone-otp/phone-otp/internal/auth/bearer"
@@ -25,11 +26,11 @@ func Route(a *app.App) (api.Handler, error) {
 	if err != nil {
 		return nil, err
 	}
-	return a.Gateway.Send(s, api.SendReaders{Phones: plan.Reader{}, Tokens: tokens, Language: message.Choose}), nil
+	return sendroutes.Send(a.Gateway, s, sendroutes.Readers{Phones: plan.Reader{}, Tokens: tokens, Language: message.Choose}), nil
 }
 
 // tokens is nil if neither an issuer nor a secret is configured.
-func tokens(a *app.App) (api.Tokens, error) {
+func tokens(a *app.App) (sendroutes.Tokens, error) {
 	v := bearer.Verifier{Issuer: a.Getenv("OTP_JWT_ISSUER"), Audiences: audiences(a.Getenv("OTP_JWT_AUDIENCE"))}
 	shared, jwks := a.Secret("OTP_JWT_SECRET"), a.Getenv("OTP_JWT_JWKS_URL")
 	switch {

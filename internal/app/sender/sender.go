@@ -5,6 +5,7 @@ import (
 	"github.com/phone-otp/phone-otp/internal/admission/captcha"
 	"github.com/phone-otp/phone-otp/internal/admission/permits"
 	"github.com/phone-otp/phone-otp/internal/api"
+	"github.com/phone-otp/phone-otp/internal/api/sendroutes"
 	"github.com/phone-otp/phone-otp/internal/app"
 	"github.com/phone-otp/phone-otp/internal/app/tracking"
 	"github.com/phone-otp/phone-otp/internal/delivery"
@@ -23,7 +24,7 @@ func ResendRoute(a *app.App) (api.Handler, error) {
 	if err != nil {
 		return nil, err
 	}
-	return a.Gateway.Resend(sender), nil
+	return sendroutes.Resend(a.Gateway, sender), nil
 }
 
 // New adds the providers that the deployment has to its service.

@@ -3,6 +3,7 @@ package start
 
 import (
 	"github.com/phone-otp/phone-otp/internal/api"
+	"github.com/phone-otp/phone-otp/internal/api/sendroutes"
 	"github.com/phone-otp/phone-otp/internal/app"
 	"github.com/phone-otp/phone-otp/internal/app/sender"
 	"github.com/phone-otp/phone-otp/internal/delivery/message"
@@ -15,5 +16,5 @@ func Route(a *app.App) (api.Handler, error) {
 	if err != nil {
 		return nil, err
 	}
-	return a.Gateway.Start(s, api.SendReaders{Phones: plan.Reader{}, Language: message.Choose}), nil
+	return sendroutes.Start(a.Gateway, s, sendroutes.Readers{Phones: plan.Reader{}, Language: message.Choose}), nil
 }
