@@ -36,12 +36,12 @@ type Gate struct {
 	limiter limit.Limiter
 	full    fullLimits
 	floods  floods
-	ledger  *ledger.Ledger
+	ledger  ledger.Ledger
 }
 
 // New makes a Gate that keeps its counts in s, under names hashed with keys.
 func New(s store.Store, keys *keyring.Ring, now func() time.Time) *Gate {
-	return &Gate{store: s, keys: keys, limiter: limit.Limiter{Store: s, Now: now}, ledger: &ledger.Ledger{Store: s}}
+	return &Gate{store: s, keys: keys, limiter: limit.Limiter{Store: s, Now: now}, ledger: ledger.Ledger{Store: s}}
 }
 
 // Call is one request to the service.

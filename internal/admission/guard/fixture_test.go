@@ -26,7 +26,7 @@ type fixture struct {
 	*testing.T
 	table  *memory.Store
 	guard  *guard.Guard
-	ledger *ledger.Ledger
+	ledger ledger.Ledger
 	rules  settings.Guard
 	now    time.Time
 	// from gives each request's source. By default each has a network of its own.
@@ -39,7 +39,7 @@ func newFixture(t *testing.T) *fixture {
 		T: t, table: memory.New(), rules: settings.Guard{Mode: settings.GuardEnforce, TextsPerVerification: 10},
 		now: time.Date(2026, time.March, 2, 12, 0, 0, 0, time.UTC), from: newNetworks,
 	}
-	f.guard, f.ledger = f.instance(f.table), &ledger.Ledger{Store: f.table}
+	f.guard, f.ledger = f.instance(f.table), ledger.Ledger{Store: f.table}
 	return f
 }
 
@@ -202,7 +202,7 @@ type spy struct {
 // watch starts a new instance of the guard on the same table.
 func (f *fixture) watch(before func(call) error) *spy {
 	s := &spy{Admin: f.table, before: before}
-	f.guard, f.ledger = f.instance(s), &ledger.Ledger{Store: s}
+	f.guard, f.ledger = f.instance(s), ledger.Ledger{Store: s}
 	return s
 }
 

@@ -53,13 +53,14 @@ type Decision struct {
 // Guard is safe for concurrent use. Instances that share a store enforce the same limits.
 type Guard struct {
 	store     store.Store
-	ledger    *ledger.Ledger
+	ledger    ledger.Ledger
+	prepaid   prepaid
 	overrides cache.Value[overrides]
 }
 
 // New returns a Guard that keeps its state in s.
 func New(s store.Store, now func() time.Time) *Guard {
-	g := &Guard{store: s, ledger: &ledger.Ledger{Store: s}}
+	g := &Guard{store: s, ledger: ledger.Ledger{Store: s}}
 	g.overrides.Name, g.overrides.MaxAge, g.overrides.Now = "guard overrides", overridesMaxAge, now
 	g.overrides.Load = func(ctx context.Context) (overrides, error) {
 		r, err := store.Read[overrides](ctx, s, overridesKey)

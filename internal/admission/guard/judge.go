@@ -118,7 +118,7 @@ func (g *Guard) count(ctx context.Context, req Request, accounts []ledger.Accoun
 func (g *Guard) chargeTogether(ctx context.Context, d *Decision, accounts []ledger.Account) (full *ledger.Kind, err error) {
 	counted, calls := make([]bool, len(accounts)), make([]func() error, len(accounts))
 	for i := range accounts {
-		calls[i] = func() (err error) { counted[i], err = g.ledger.Charge(ctx, accounts[i], d.changeID, d.at); return err }
+		calls[i] = func() (err error) { counted[i], err = g.charge(ctx, accounts[i], d.changeID, d.at); return err }
 	}
 	err = g.store.Together(calls...)
 	for i, a := range accounts {

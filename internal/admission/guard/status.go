@@ -73,7 +73,7 @@ func describe(ctx context.Context, table store.Admin, s ledger.Scope, item store
 	}
 	if s.Kind == ledger.Suspects || s.Kind == ledger.Newcomers {
 		code, _, _ := strings.Cut(s.Name, "/")
-		country, err := (&ledger.Ledger{Store: table}).Read(ctx, now, ledger.Scope{Kind: ledger.Country, Name: code})
+		country, err := ledger.Ledger{Store: table}.Read(ctx, now, ledger.Scope{Kind: ledger.Country, Name: code})
 		if err != nil {
 			return nil, err
 		}

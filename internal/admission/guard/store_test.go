@@ -1,6 +1,7 @@
 package guard_test
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"slices"
@@ -182,27 +183,31 @@ func TestPayingInBatchesNeitherPassesALimitNorWastesMuchCredit(t *testing.T) {
 	}
 }
 
-func TestACrowdOfBatchesTakesOnlySpareCredit(t *testing.T) {
+// staleReads answers every Peek from a moment in the past.
+type staleReads struct {
+	store.Store
+	past map[string]store.Item
+}
+
+func (s staleReads) Peek(_ context.Context, key string) (store.Item, error) { return s.past[key], nil }
+
+func TestStaleReadsNeitherPassALimitNorLetBatchesTakeAllTheCredit(t *testing.T) {
 	f := newFixture(t)
 	f.fillCredit()
-	prefix := ledger.Scope{Kind: ledger.Prefix, Name: "+447400"}
-	read := func() ledger.Account {
-		accounts, err := f.ledger.Read(t.Context(), f.now, prefix)
-		f.ok(err)
-		return accounts[0]
-	}
-	// All read the full credit before any pays.
-	seen, admitted, instances := read(), 0, make([]ledger.Ledger, 300)
+	stale, admitted := staleReads{f.table, map[string]store.Item{}}, 0
+	f.ok(f.table.Scan(t.Context(), ledger.KeyPrefix, func(key string, item store.Item) error { stale.past[key] = item; return nil }))
 	for i := range 600 {
-		instances[i/2].Store = f.table
-		counted, err := instances[i/2].Charge(t.Context(), seen, store.ChangeID(fmt.Sprint("crowd", i)), f.now)
-		f.ok(err)
-		if counted {
+		if i%2 == 0 {
+			f.guard = f.instance(stale)
+		}
+		if !f.admit(f.text(fmt.Sprintf("+447400%03d999", i))).Refused {
 			admitted++
 		}
 	}
-	if debt := read().Debt(); admitted < 265 || debt != 40 {
-		t.Errorf("%d admitted, leaving a debt of %d", admitted, debt)
+	prefix, err := f.ledger.Read(t.Context(), f.now, ledger.Scope{Kind: ledger.Prefix, Name: "+447400"})
+	f.ok(err)
+	if admitted < 265 || prefix[0].Debt() != 40 {
+		t.Errorf("%d admitted, leaving a debt of %d", admitted, prefix[0].Debt())
 	}
 }
 

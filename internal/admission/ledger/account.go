@@ -48,9 +48,12 @@ func (a *Account) RaiseLimit(country Account) {
 	a.Limit = max(k.limit, min(k.maxLimit, k.limit+int64(k.creditShare*float64(country.Credit()))))
 }
 
+// Unsaved reports whether time has changed the balance since it was stored.
+func (a Account) Unsaved() bool { return a.balance != a.stored.Value }
+
 // replacement is the document to store, or nil if it has not changed.
 func (a Account) replacement() (*store.Replacement, error) {
-	if a.balance == a.stored.Value {
+	if !a.Unsaved() {
 		return nil, nil
 	}
 	doc, err := a.stored.Encode(a.balance)
@@ -63,5 +66,5 @@ func (a Account) replacement() (*store.Replacement, error) {
 // needsRepaying is false where a right code would change next to nothing, which spares most writes:
 // in an account at its cap of credit, and in a narrow one that owes only this text, and soon forgives it.
 func (a Account) needsRepaying() bool {
-	return a.Credit() < a.Kind.maxCredit && (a.Kind.Width > 0 || a.Debt() != 1)
+	return a.Credit() < a.Kind.MaxCredit && (a.Kind.Width > 0 || a.Debt() != 1)
 }

@@ -41,8 +41,8 @@ func (b balance) settled(k *Kind, now time.Time) balance {
 			b.Settled = now.Add(-day).Unix()
 		}
 	}
-	if b.Credit() > k.maxCredit+k.maxCredit/4 {
-		b.Forgiven -= b.Credit() - k.maxCredit
+	if b.Credit() > k.MaxCredit+k.MaxCredit/4 {
+		b.Forgiven -= b.Credit() - k.MaxCredit
 	}
 	steps := now.Sub(time.Unix(b.Settled, 0)) / k.leakEvery
 	if steps <= 0 {

@@ -23,8 +23,8 @@ type Kind struct {
 	heldAt    int64
 	holdFor   time.Duration
 	// Credit carries a scope through an outage, but a bot can spend it too. So it is capped at
-	// maxCredit, and halves every halfLife.
-	maxCredit int64
+	// MaxCredit, and halves every halfLife.
+	MaxCredit int64
 	halfLife  time.Duration
 	// Width orders the kinds from narrow to wide.
 	Width int
@@ -38,41 +38,41 @@ var (
 	// The hold is brief, so that a real user who tries now and then does not keep the range closed.
 	Range = &Kind{
 		Name: "range", limit: 18,
-		leakEvery: 2 * time.Hour, heldAt: 18, holdFor: 20 * time.Minute, maxCredit: 20, halfLife: time.Hour,
+		leakEvery: 2 * time.Hour, heldAt: 18, holdFor: 20 * time.Minute, MaxCredit: 20, halfLife: time.Hour,
 	}
 	// An address becomes suspect after one whole visit, a send and three resends, has gone unverified.
 	Address = &Kind{
 		Name: "address", limit: 20, suspectAt: 4,
-		leakEvery: 3 * time.Hour, heldAt: 4, holdFor: 3 * time.Hour, maxCredit: 40, halfLife: day,
+		leakEvery: 3 * time.Hour, heldAt: 4, holdFor: 3 * time.Hour, MaxCredit: 40, halfLife: day,
 	}
 
 	Prefix = &Kind{Name: "prefix", limit: 40,
-		leakEvery: time.Hour, maxCredit: 300, halfLife: 12 * time.Hour, Width: 1}
+		leakEvery: time.Hour, MaxCredit: 300, halfLife: 12 * time.Hour, Width: 1}
 	// A network's credit must outlast an outage of the carrier that owns it.
 	Network = &Kind{
 		Name: "network", limit: math.MaxInt32, suspectAt: 12,
-		leakEvery: time.Hour, heldAt: 12, holdFor: time.Hour, maxCredit: 1000, halfLife: 7 * day, Width: 1,
+		leakEvery: time.Hour, heldAt: 12, holdFor: time.Hour, MaxCredit: 1000, halfLife: 7 * day, Width: 1,
 	}
 
 	// The pool of a country's suspect addresses and networks.
 	Suspects = &Kind{
 		Name: "suspects", limit: 20, creditShare: 0.1, maxLimit: 50,
-		leakEvery: time.Hour, maxCredit: 40, halfLife: 12 * time.Hour, Width: 2,
+		leakEvery: time.Hour, MaxCredit: 40, halfLife: 12 * time.Hour, Width: 2,
 	}
 	// The pool of a country's other networks that have no credit. Together the two pools can take only
 	// part of the country's credit, so they cannot close it to the networks that have some.
 	Newcomers = &Kind{
 		Name: "newcomers", limit: 90, creditShare: 0.5, maxLimit: 300,
-		leakEvery: 30 * time.Minute, maxCredit: 40, halfLife: 12 * time.Hour, Width: 2,
+		leakEvery: 30 * time.Minute, MaxCredit: 40, halfLife: 12 * time.Hour, Width: 2,
 	}
 
 	Country = &Kind{
 		Name: "country", limit: 120, suspectAt: 2,
-		leakEvery: 30 * time.Minute, heldAt: 2, holdFor: 30 * time.Minute, maxCredit: 2000, halfLife: 12 * time.Hour, Width: 3,
+		leakEvery: 30 * time.Minute, heldAt: 2, holdFor: 30 * time.Minute, MaxCredit: 2000, halfLife: 12 * time.Hour, Width: 3,
 	}
 	// The pool of all countries that are in debt, so that a bot gains little by moving from one to the next.
 	Unproven = &Kind{Name: "unproven", limit: 130,
-		leakEvery: 30 * time.Minute, maxCredit: 20, halfLife: 12 * time.Hour, Width: 3}
+		leakEvery: 30 * time.Minute, MaxCredit: 20, halfLife: 12 * time.Hour, Width: 3}
 
 	Kinds = []*Kind{Range, Address, Prefix, Network, Suspects, Newcomers, Country, Unproven}
 )

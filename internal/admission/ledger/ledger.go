@@ -18,14 +18,11 @@ import (
 const retention = 30 * day
 
 // Ledger is safe for concurrent use. Instances that share a store keep the same counts.
-type Ledger struct {
-	Store   store.Store
-	prepaid prepaid
-}
+type Ledger struct{ Store store.Store }
 
 // Read gives the account of each scope. It may be a moment old, as it would soon be anyway: the limit
 // is held by the condition on Charge's write.
-func (l *Ledger) Read(ctx context.Context, now time.Time, scopes ...Scope) ([]Account, error) {
+func (l Ledger) Read(ctx context.Context, now time.Time, scopes ...Scope) ([]Account, error) {
 	accounts, calls := make([]Account, len(scopes)), make([]func() error, len(scopes))
 	for i, s := range scopes {
 		calls[i] = func() error {
@@ -42,25 +39,9 @@ func (l *Ledger) Read(ctx context.Context, now time.Time, scopes ...Scope) ([]Ac
 	return accounts, nil
 }
 
-// Charge counts one text unless the account has become full, and reports whether it did.
-func (l *Ledger) Charge(ctx context.Context, a Account, id store.ChangeID, now time.Time) (counted bool, err error) {
-	if spare := a.Kind.spareCredit(); spare > 0 && a.Credit() > spare && !l.prepaid.firstUse(a.Scope) {
-		if a.balance == a.stored.Value && l.prepaid.take(a.Scope) {
-			return true, nil
-		}
-		if counted, err = l.count(ctx, a, id, batch, -spare, now); counted {
-			l.prepaid.put(a.Scope, batch-1)
-		}
-		if counted || err != nil {
-			return counted, err
-		}
-	}
-	return l.count(ctx, a, id, 1, a.Limit, now)
-}
-
-// count adds texts to an account whose debt is under maxDebt. The same write stores what time has
-// done to the balance, unless another request has done that first.
-func (l *Ledger) count(ctx context.Context, a Account, id store.ChangeID, texts, maxDebt int64, now time.Time) (bool, error) {
+// Charge adds texts to an account, if its debt is under maxDebt, and reports whether it did.
+// The same write stores what time has done to the balance, unless another request has done that first.
+func (l Ledger) Charge(ctx context.Context, a Account, id store.ChangeID, texts, maxDebt int64, now time.Time) (bool, error) {
 	add := addition(id, sentCounter, texts, now)
 	add.Below = new(a.sentAtDebt(maxDebt))
 	a.Settled = cmp.Or(a.Settled, now.Unix())
@@ -76,13 +57,13 @@ func (l *Ledger) count(ctx context.Context, a Account, id store.ChangeID, texts,
 	return counted, err
 }
 
-// Refund takes back the text that Charge counted under id.
-func (l *Ledger) Refund(ctx context.Context, scopes []Scope, id store.ChangeID, now time.Time) error {
+// Refund takes back one text that was charged under id.
+func (l Ledger) Refund(ctx context.Context, scopes []Scope, id store.ChangeID, now time.Time) error {
 	return l.addToEach(ctx, scopes, addition(id.Undo(), sentCounter, -1, now))
 }
 
 // NoteRefusal holds up the debt of the accounts in which a text was refused.
-func (l *Ledger) NoteRefusal(ctx context.Context, accounts []Account, now time.Time) error {
+func (l Ledger) NoteRefusal(ctx context.Context, accounts []Account, now time.Time) error {
 	calls := make([]func() error, len(accounts))
 	for i, a := range accounts {
 		a.balance = a.refused(a.Kind, now)
@@ -98,7 +79,7 @@ func (l *Ledger) NoteRefusal(ctx context.Context, accounts []Account, now time.T
 	return l.Store.Together(calls...)
 }
 
-func (l *Ledger) addToEach(ctx context.Context, scopes []Scope, add store.Addition) error {
+func (l Ledger) addToEach(ctx context.Context, scopes []Scope, add store.Addition) error {
 	calls := make([]func() error, len(scopes))
 	for i, s := range scopes {
 		calls[i] = func() error {

@@ -18,12 +18,12 @@ const knownFor = 30 * day
 func KnownKey(phoneKey string) string { return "guard#recent#" + phoneKey }
 
 // IsKnown reports whether the phone has had a right code lately.
-func (l *Ledger) IsKnown(ctx context.Context, phoneKey string, now time.Time) (bool, error) {
+func (l Ledger) IsKnown(ctx context.Context, phoneKey string, now time.Time) (bool, error) {
 	until, err := store.Read[int64](ctx, l.Store, KnownKey(phoneKey))
 	return now.Unix() < until.Value, err
 }
 
-func (l *Ledger) remember(ctx context.Context, req RightCode) error {
+func (l Ledger) remember(ctx context.Context, req RightCode) error {
 	until := req.At.Add(knownFor).Truncate(time.Second)
 	item := store.Item{Doc: strconv.AppendInt(nil, until.Unix(), 10), Version: string(req.ID)}
 	_, err := l.Store.Swap(ctx, KnownKey(req.PhoneKey), store.AnyVersion, item, until)
@@ -48,7 +48,7 @@ type Repayment struct {
 
 // Prepare does the part of a right code that is harmless to repeat: it remembers the phone, and finds
 // the accounts to repay. If they cannot be read, that is all of them.
-func (l *Ledger) Prepare(ctx context.Context, rules settings.Guard, req RightCode) Repayment {
+func (l Ledger) Prepare(ctx context.Context, rules settings.Guard, req RightCode) Repayment {
 	if rules.Mode == settings.GuardOff || req.Charge == Flagged {
 		return Repayment{}
 	}
@@ -71,6 +71,6 @@ func (l *Ledger) Prepare(ctx context.Context, rules settings.Guard, req RightCod
 }
 
 // Repay takes at most one round of writes.
-func (l *Ledger) Repay(ctx context.Context, r Repayment) error {
+func (l Ledger) Repay(ctx context.Context, r Repayment) error {
 	return l.addToEach(ctx, r.scopes, r.add)
 }
