@@ -3,7 +3,6 @@ package api
 import (
 	"cmp"
 	"context"
-	"crypto/subtle"
 	"errors"
 	"net/netip"
 	"strings"
@@ -36,7 +35,7 @@ func (g *Gateway) client(ctx context.Context, r *Request) (netip.Addr, error) {
 	if _, err := g.Proxy.Secret.Get(ctx); err != nil {
 		return netip.Addr{}, err
 	}
-	trusted, err := g.Proxy.Secret.Find(ctx, func(want string) bool { return subtle.ConstantTimeCompare([]byte(offered), []byte(want)) == 1 })
+	trusted, err := g.Proxy.Secret.Find(ctx, secret.Equals(offered))
 	if !trusted {
 		audit.Warn(ctx, "trusted proxy", cmp.Or(err, errors.New(proxySecretHeader+" is neither the current nor the previous secret")))
 		return peer, nil

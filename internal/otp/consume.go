@@ -3,6 +3,7 @@ package otp
 import (
 	"context"
 
+	"github.com/phone-otp/phone-otp/internal/auth/keyring"
 	"github.com/phone-otp/phone-otp/internal/challenge"
 )
 
@@ -16,7 +17,7 @@ func (s *Service) Consume(
 	}
 	id := string(call.ID)
 	if idempotencyKey != "" {
-		id = fingerprint(idempotencyKey)
+		id = keyring.Fingerprint(idempotencyKey)
 	}
 	err := s.Update(ctx, call, &f, func(c *challenge.Challenge) error {
 		return c.Consume(call.Settings.Rules, id, want, call.Now)

@@ -1,7 +1,11 @@
 package otp
 
+import "github.com/phone-otp/phone-otp/internal/auth/keyring"
+
 // TestCodeDigest stands for a test number's code in one challenge. It is useless without the id.
-func TestCodeDigest(challengeID, code string) string { return fingerprint(challengeID + code)[:12] }
+func TestCodeDigest(challengeID, code string) string {
+	return keyring.Fingerprint(challengeID + code)[:12]
+}
 
 // TestNumberEnded reports whether the challenge is for a test number that has since ended, been
 // removed or been given another code. Such a challenge is over on every route.

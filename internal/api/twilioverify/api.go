@@ -8,7 +8,6 @@ package twilioverify
 import (
 	"cmp"
 	"context"
-	"crypto/subtle"
 	"fmt"
 	"net/http"
 	"net/url"
@@ -103,10 +102,7 @@ func (a API) authenticate(ctx context.Context, event *events.APIGatewayProxyRequ
 	if user != AccountSID {
 		return fmt.Errorf("%w: the user name is not the account SID", auth.ErrUnauthorized)
 	}
-	if _, err := a.Password.Get(ctx); err != nil {
-		return err
-	}
-	known, err := a.Password.Find(ctx, func(want string) bool { return subtle.ConstantTimeCompare([]byte(password), []byte(want)) == 1 })
+	known, err := a.Password.Find(ctx, secret.Equals(password))
 	if !known {
 		return cmp.Or(err, fmt.Errorf("%w: the password is neither the current nor the previous secret", auth.ErrUnauthorized))
 	}

@@ -10,6 +10,7 @@ import (
 	"crypto/rand"
 	"crypto/sha256"
 	"encoding/base64"
+	"encoding/hex"
 	"fmt"
 	"math/big"
 	"strings"
@@ -51,4 +52,10 @@ func (k Key) mac(parts ...string) string {
 	h := hmac.New(sha256.New, []byte(k.secret))
 	h.Write([]byte(strings.Join(parts, "\x00")))
 	return base64.RawURLEncoding.EncodeToString(h.Sum(nil))
+}
+
+// Fingerprint is a short hash that takes no key, for what must be found again after a rotation.
+func Fingerprint(s string) string {
+	sum := sha256.Sum256([]byte(s))
+	return hex.EncodeToString(sum[:16])
 }

@@ -7,6 +7,7 @@ package secret
 
 import (
 	"context"
+	"crypto/subtle"
 	"errors"
 	"time"
 )
@@ -42,3 +43,8 @@ func (f Fixed) Find(_ context.Context, fits func(string) bool) (bool, error) {
 
 // Recent implements Secret.
 func (f Fixed) Recent(context.Context) ([]string, error) { return []string{string(f)}, nil }
+
+// Equals is Find's test for a secret that a caller presents. It takes the same time wherever they differ.
+func Equals(offered string) func(value string) bool {
+	return func(value string) bool { return subtle.ConstantTimeCompare([]byte(offered), []byte(value)) == 1 }
+}

@@ -6,10 +6,9 @@ package receipts
 
 import (
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
 	"time"
 
+	"github.com/phone-otp/phone-otp/internal/auth/keyring"
 	"github.com/phone-otp/phone-otp/internal/delivery"
 	"github.com/phone-otp/phone-otp/internal/store"
 )
@@ -37,10 +36,7 @@ type Book struct {
 }
 
 // key is a hash so that any id makes a short key. The roles in the template grant access by its prefix.
-func key(messageID string) string {
-	sum := sha256.Sum256([]byte(messageID))
-	return "text#" + hex.EncodeToString(sum[:16])
-}
+func key(messageID string) string { return "text#" + keyring.Fingerprint(messageID) }
 
 // Get is all that has been reported of a text.
 func (b Book) Get(ctx context.Context, messageID string) (delivery.Receipt, error) {
