@@ -18,21 +18,15 @@ import (
 
 	"github.com/phone-otp/phone-otp/internal/auth"
 	"github.com/phone-otp/phone-otp/internal/auth/secret"
+	"github.com/phone-otp/phone-otp/internal/test/must"
 )
 
 var start = time.Date(2026, 4, 29, 20, 0, 0, 0, time.UTC)
 
 type changes = map[string]any
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 func signingKey(id string) jose.JSONWebKey {
-	return jose.JSONWebKey{KeyID: id, Algorithm: "ES256", Key: must(ecdsa.GenerateKey(elliptic.P256(), rand.Reader))}
+	return jose.JSONWebKey{KeyID: id, Algorithm: "ES256", Key: must.Get(ecdsa.GenerateKey(elliptic.P256(), rand.Reader))}
 }
 
 // sign makes a good token, then applies changes; a nil value removes a claim.
@@ -41,8 +35,8 @@ func sign(key jose.JSONWebKey, c changes) string {
 	maps.Copy(claims, c)
 	maps.DeleteFunc(claims, func(_ string, value any) bool { return value == nil })
 	options := new(jose.SignerOptions).WithHeader("kid", key.KeyID)
-	signer := must(jose.NewSigner(jose.SigningKey{Algorithm: jose.SignatureAlgorithm(key.Algorithm), Key: key.Key}, options))
-	return must(jwt.Signed(signer).Claims(claims).Serialize())
+	signer := must.Get(jose.NewSigner(jose.SigningKey{Algorithm: jose.SignatureAlgorithm(key.Algorithm), Key: key.Key}, options))
+	return must.Get(jwt.Signed(signer).Claims(claims).Serialize())
 }
 
 // verdict is "ok", "unavailable", or the words of a refusal.
@@ -61,11 +55,11 @@ func verdict(t *testing.T, v Verifier, token string, now time.Time) string {
 }
 
 func TestTokensFromAnIssuer(t *testing.T) {
-	key, rsaKey := signingKey("a"), must(rsa.GenerateKey(rand.Reader, 2048))
+	key, rsaKey := signingKey("a"), must.Get(rsa.GenerateKey(rand.Reader, 2048))
 	i := newIssuer(key, jose.JSONWebKey{KeyID: "r", Key: rsaKey})
 	parts := strings.Split(sign(key, nil), ".")
 	encode := base64.RawURLEncoding.EncodeToString
-	publicKeyAsSecret := jose.JSONWebKey{KeyID: "r", Algorithm: "HS256", Key: must(x509.MarshalPKIXPublicKey(&rsaKey.PublicKey))}
+	publicKeyAsSecret := jose.JSONWebKey{KeyID: "r", Algorithm: "HS256", Key: must.Get(x509.MarshalPKIXPublicKey(&rsaKey.PublicKey))}
 
 	for name, c := range map[string]struct{ token, want string }{
 		"ES256":                   {sign(key, nil), "ok"},

@@ -13,23 +13,17 @@ import (
 	"golang.org/x/text/encoding/unicode"
 
 	"github.com/phone-otp/phone-otp/internal/settings"
+	"github.com/phone-otp/phone-otp/internal/test/must"
 )
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
 
 // summary replays a file, and spells out each label's tally and each cause.
 func summary(t *testing.T, file, settingsJSON string) (string, error) {
-	s := must(settings.Resolve(must(settings.Parse([]byte(settingsJSON)))))
+	s := must.Get(settings.Resolve(must.Get(settings.Parse([]byte(settingsJSON)))))
 	traffic, err := ReadCSV(strings.NewReader(file), s.DefaultRegion, func(string) {})
 	if err != nil {
 		return "", err
 	}
-	result := must(Run(t.Context(), traffic, s, func(string) {}))
+	result := must.Get(Run(t.Context(), traffic, s, func(string) {}))
 	var parts []string
 	for _, label := range slices.Sorted(maps.Keys(result.Labels)) {
 		parts = append(parts, fmt.Sprint(label, *result.Labels[label]))
@@ -63,14 +57,14 @@ func TestEveryUsualExportGivesTheSameResult(t *testing.T) {
 	rows := strings.SplitAfter(strings.TrimPrefix(office, header), "\n")
 	slices.Reverse(rows)
 	utf16 := func(order unicode.Endianness, mark unicode.BOMPolicy) string {
-		return must(unicode.UTF16(order, mark).NewEncoder().String(replace(",", "\t", "\n", "\r\n")))
+		return must.Get(unicode.UTF16(order, mark).NewEncoder().String(replace(",", "\t", "\n", "\r\n")))
 	}
 	for name, file := range map[string]string{
 		"as it is":          office,
 		"byte-order mark":   "\uFEFF" + office,
 		"UTF-16, with tabs": utf16(unicode.LittleEndian, unicode.UseBOM),
 		"UTF-16, no mark":   utf16(unicode.BigEndian, unicode.IgnoreBOM),
-		"Windows-1252":      must(charmap.Windows1252.NewEncoder().String(office)),
+		"Windows-1252":      must.Get(charmap.Windows1252.NewEncoder().String(office)),
 		"semicolons":        "sep=;\n" + replace(",", ";"),
 		"pipes and padding": replace(",", " | "),
 		"old Mac lines":     replace("\n", "\r"),
@@ -95,7 +89,7 @@ func TestEveryUsualExportGivesTheSameResult(t *testing.T) {
 
 func TestLegacyCodePageIsNotGuessedInSilence(t *testing.T) {
 	var said []string
-	must(ReadCSV(strings.NewReader(must(charmap.Windows1252.NewEncoder().String(office))), "", func(line string) { said = append(said, line) }))
+	must.Get(ReadCSV(strings.NewReader(must.Get(charmap.Windows1252.NewEncoder().String(office))), "", func(line string) { said = append(said, line) }))
 	if len(said) != 1 || !strings.HasPrefix(said[0], "Line 2 is not UTF-8") {
 		t.Errorf("got %q", said)
 	}

@@ -20,6 +20,7 @@ import (
 	"github.com/phone-otp/phone-otp/internal/local"
 	"github.com/phone-otp/phone-otp/internal/settings"
 	"github.com/phone-otp/phone-otp/internal/store"
+	"github.com/phone-otp/phone-otp/internal/test/must"
 	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
 
@@ -54,7 +55,7 @@ func translated(t *testing.T, options bool) (all resources) {
 		r := resource.(map[string]any)
 		return r["Type"] != "AWS::IAM::Role" && r["Type"] != "AWS::IAM::ManagedPolicy" || r["Condition"] != nil && !options
 	})
-	if err := json.Unmarshal(must(json.Marshal(choose(result.Resources, options))), &all); err != nil {
+	if err := json.Unmarshal(must.Get(json.Marshal(choose(result.Resources, options))), &all); err != nil {
 		t.Fatal(err)
 	}
 	return all
@@ -139,7 +140,7 @@ func contend(t *testing.T, r *rig.Rig) {
 		if c.Action == "UpdateItem" && (strings.HasPrefix(c.Key, "client#") || strings.HasPrefix(c.Key, "phone#") || strings.HasPrefix(c.Key, "backend#")) {
 			if writes[c.Function+c.Key]++; writes[c.Function+c.Key] <= 3 {
 				rival := store.Item{Doc: []byte(`""`), Version: fmt.Sprint(c.Function, writes[c.Function+c.Key])}
-				must(r.Cloud.Table().Swap(t.Context(), c.Key, store.AnyVersion, rival, time.Time{}))
+				must.Get(r.Cloud.Table().Swap(t.Context(), c.Key, store.AnyVersion, rival, time.Time{}))
 			}
 		}
 		return nil
@@ -162,8 +163,8 @@ func backends(t *testing.T, r *rig.Rig) {
 		r.Twilio("POST /Verifications", "To", fmt.Sprint("+3161234567", i), "Channel", "sms", "DeviceIp", "198.51.100.3")
 	}
 	const to = "+34612345678"
-	for _, from := range []string{"198.51.100.2", "198.51.100.2"} {
-		r.NewInstance().Twilio("POST /Verifications", "To", to, "Channel", "sms", "DeviceIp", from)
+	for range 2 {
+		r.NewInstance().Twilio("POST /Verifications", "To", to, "Channel", "sms", "DeviceIp", "198.51.100.2")
 	}
 	r.Twilio("GET /Verifications/" + to)
 	if reply := r.Twilio("POST /VerificationCheck", "To", to, "Code", r.LastText().Code()); reply.Key() != "approved" {
@@ -187,7 +188,7 @@ func recordedCalls(t *testing.T) map[string]map[string]bool {
 		r.Open(fmt.Sprintf("+4474001230%02d", i))
 	}
 	contend(t, r)
-	proxied, token := rig.Header("X-Origin-Secret", "s3cret"), rig.Bearer(must(local.Token("user-1", r.Now())))
+	proxied, token := rig.Header("X-Origin-Secret", "s3cret"), rig.Bearer(must.Get(local.Token("user-1", r.Now())))
 	captcha := func() string { return rig.CaptchaToken("app.example", "send-otp") }
 	sent := r.NewInstance().Call("send", rig.Body{"phone": phone, "purpose": "2fa-setup", "captchaToken": captcha()}, proxied, token)
 	r.Advance(time.Minute)
@@ -243,7 +244,7 @@ func TestRolesAllowExactlyWhatTheFunctionsCall(t *testing.T) {
 			used := false
 			for call := range calls {
 				// In IAM a * matches a slash too.
-				if must(path.Match(grant, strings.ReplaceAll(call, "/", "#"))) {
+				if must.Get(path.Match(grant, strings.ReplaceAll(call, "/", "#"))) {
 					used, allowed[call] = true, true
 				}
 			}
@@ -251,7 +252,7 @@ func TestRolesAllowExactlyWhatTheFunctionsCall(t *testing.T) {
 				t.Errorf("%s never uses %s", function, grant)
 			}
 			for _, operators := range []string{settings.ItemKey, "operator#guard"} {
-				if must(path.Match(grant, "dynamodb:UpdateItem "+operators)) {
+				if must.Get(path.Match(grant, "dynamodb:UpdateItem "+operators)) {
 					t.Errorf("%s can write %s", function, operators)
 				}
 			}

@@ -25,12 +25,13 @@ import (
 	"github.com/phone-otp/phone-otp/internal/delivery/receipts"
 	"github.com/phone-otp/phone-otp/internal/local"
 	"github.com/phone-otp/phone-otp/internal/store/dynamo"
+	"github.com/phone-otp/phone-otp/internal/test/must"
 	"github.com/phone-otp/phone-otp/internal/test/rig"
 	"github.com/phone-otp/phone-otp/internal/version"
 )
 
 func freeAddress() string {
-	listener := must(net.Listen("tcp", "127.0.0.1:0"))
+	listener := must.Get(net.Listen("tcp", "127.0.0.1:0"))
 	defer listener.Close()
 	return listener.Addr().String()
 }
@@ -59,7 +60,7 @@ func newEmulator(t *testing.T, vars map[string]string) *emulator {
 }
 
 func (e *emulator) start(function string) string {
-	address, log := freeAddress(), must(os.OpenFile(e.log, os.O_CREATE|os.O_APPEND|os.O_WRONLY, 0o600))
+	address, log := freeAddress(), must.Get(os.OpenFile(e.log, os.O_CREATE|os.O_APPEND|os.O_WRONLY, 0o600))
 	defer log.Close()
 	cmd := exec.Command("aws-lambda-rie", "--runtime-interface-emulator-address", address, "--runtime-api-address", freeAddress(),
 		filepath.Join(e.bin, function))
@@ -86,17 +87,17 @@ func (e *emulator) invoke(function, id, code string, wantStatus int) (challengeI
 		e.running[function] = e.start(function)
 	}
 	event := strings.NewReplacer("00000000-0000-4000-8000-000000000000", id, `\"123456\"`, `\"`+code+`\"`).
-		Replace(string(must(os.ReadFile(rig.Path("events/" + function + ".json")))))
+		Replace(read("events/" + function + ".json"))
 	resp, err := http.Post("http://"+e.running[function]+"/2015-03-31/functions/function/invocations", "", strings.NewReader(event))
 	if err != nil {
 		e.Fatal(err)
 	}
 	defer resp.Body.Close()
-	raw := must(io.ReadAll(resp.Body))
+	raw := must.Get(io.ReadAll(resp.Body))
 	var reply events.APIGatewayProxyResponse
 	var body struct{ Data struct{ ChallengeID string } }
 	if json.Unmarshal(raw, &reply) != nil || json.Unmarshal([]byte(cmp.Or(reply.Body, "{}")), &body) != nil || reply.StatusCode != wantStatus {
-		e.Fatalf("%s: got %s, want %d\n%s", function, raw, wantStatus, must(os.ReadFile(e.log)))
+		e.Fatalf("%s: got %s, want %d\n%s", function, raw, wantStatus, must.Get(os.ReadFile(e.log)))
 	}
 	return body.Data.ChallengeID
 }
@@ -117,7 +118,7 @@ func (e *emulator) wholeVerification(newest func() string) {
 	e.invoke("consume", id, "", 200)
 	e.invoke("consume", id, "", 409)
 
-	log := must(os.ReadFile(e.log))
+	log := must.Get(os.ReadFile(e.log))
 	if leaks := rig.Leaks(string(log), []string{id, first, second, "5551234567"}); leaks != nil || !bytes.Contains(log, []byte("auth.otp.verify.success")) ||
 		!bytes.Contains(log, []byte(`"version":"`+version.Number+`"`)) {
 		e.Errorf("the log holds %v, or lacks the success or the version:\n%s", leaks, log)
@@ -127,7 +128,7 @@ func (e *emulator) wholeVerification(newest func() string) {
 const noCooldown = `{"auth.otp_resend_cooldown_seconds":0}`
 
 func TestSampleEventsOnTheLocalServer(t *testing.T) {
-	server := must(local.NewServer(local.Options{Log: io.Discard}))
+	server := must.Get(local.NewServer(local.Options{Log: io.Discard}))
 	web := httptest.NewServer(server)
 	defer web.Close()
 	vars := samLocalVariables()
@@ -141,7 +142,7 @@ func TestSampleEventsOnTheLocalServer(t *testing.T) {
 	e.invoke("start", "", "", 200)
 	e.invoke("twilio", "", "", 201)
 	e.invoke("receipt", "text-1", "", 0)
-	if got := must(receipts.Book{Store: server.Cloud.Table()}.Get(t.Context(), "text-1")); !got.Failed() {
+	if got := must.Get(receipts.Book{Store: server.Cloud.Table()}.Get(t.Context(), "text-1")); !got.Failed() {
 		t.Errorf("the receipt function stored %+v", got)
 	}
 }

@@ -1,14 +1,9 @@
 package deploy
 
 import (
-	"os"
 	"strings"
 	"testing"
-
-	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
-
-func read(name string) string { return string(must(os.ReadFile(rig.Path(name)))) }
 
 // samConfig holds each value as it is written, by "section key". The file has one key to a line.
 func samConfig() (values map[string]string, environments map[string]bool) {

@@ -20,20 +20,16 @@ import (
 	"github.com/phone-otp/phone-otp/internal/delivery/receipts/intake"
 	"github.com/phone-otp/phone-otp/internal/local"
 	"github.com/phone-otp/phone-otp/internal/settings"
+	"github.com/phone-otp/phone-otp/internal/test/must"
 	"github.com/phone-otp/phone-otp/internal/test/rig"
 	"github.com/phone-otp/phone-otp/internal/timeout"
 )
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
+func read(name string) string { return string(must.Get(os.ReadFile(rig.Path(name)))) }
 
 func load[T any](name string) (value T) {
 	// JSON is YAML too. An intrinsic function's tag is dropped, which leaves its argument.
-	if err := yaml.Unmarshal(must(os.ReadFile(rig.Path(name))), &value); err != nil {
+	if err := yaml.Unmarshal([]byte(read(name)), &value); err != nil {
 		panic(err)
 	}
 	return value
@@ -79,7 +75,7 @@ func TestTemplateDocumentAndLocalServerHaveTheSameRoutes(t *testing.T) {
 	for name, route := range local.Routes {
 		served = append(served, fmt.Sprint(logicalID(name), route, local.Signed(name)))
 	}
-	for path, item := range must(rig.OpenAPI()).Paths.Map() {
+	for path, item := range must.Get(rig.OpenAPI()).Paths.Map() {
 		for method, operation := range item.Operations() {
 			iam := strings.Contains(fmt.Sprint(*operation.Security), "iam")
 			documented = append(documented, fmt.Sprint(logicalID(operation.OperationID), local.Route{Method: method, Path: path}, iam))
@@ -101,7 +97,7 @@ func TestTemplateDocumentAndLocalServerHaveTheSameRoutes(t *testing.T) {
 
 func TestDocumentAndManualHaveEveryErrorKey(t *testing.T) {
 	documented := map[string]bool{}
-	for _, item := range must(rig.OpenAPI()).Paths.Map() {
+	for _, item := range must.Get(rig.OpenAPI()).Paths.Map() {
 		for _, operation := range item.Operations() {
 			for status, response := range operation.Responses.Map() {
 				for _, key := range errorKeys(response.Value) {
@@ -110,7 +106,7 @@ func TestDocumentAndManualHaveEveryErrorKey(t *testing.T) {
 			}
 		}
 	}
-	manual := string(must(os.ReadFile(rig.Path("docs/api.md"))))
+	manual := read("docs/api.md")
 	for _, f := range api.Failures {
 		entry := fmt.Sprint(f.Status, " ", f.Key)
 		if !documented[entry] || !strings.Contains(manual, fmt.Sprintf("| %d | `%s` |", f.Status, f.Key)) {
@@ -132,7 +128,7 @@ func errorKeys(response *openapi3.Response) []any {
 
 func TestGatewaysOwnErrorsUseTheEnvelopeAndCORS(t *testing.T) {
 	responses := load[template]("template.yaml").Resources["Api"].Properties.GatewayResponses
-	documented := must(rig.OpenAPI()).Paths.Value(local.Routes["verify"].Path).Post.Responses
+	documented := must.Get(rig.OpenAPI()).Paths.Value(local.Routes["verify"].Path).Post.Responses
 	for _, name := range []string{"DEFAULT_4XX", "DEFAULT_5XX", "THROTTLED", "REQUEST_TOO_LARGE"} {
 		response := responses[name]
 		var body any
@@ -159,7 +155,7 @@ func TestDeployedSettingsAreValidAndPublished(t *testing.T) {
 	}
 	filled := strings.NewReplacer("${Countries}", `US","CA`, "${DailyBudget}", "7", "${Comma}", ",", "${ExtraSettings}", `"sms.brand":"Acme"`).
 		Replace(given[0].(string))
-	s := must(settings.Resolve(must(settings.Parse([]byte(filled)))))
+	s := must.Get(settings.Resolve(must.Get(settings.Parse([]byte(filled)))))
 	if got := fmt.Sprint(s.Policy.Countries, s.Budget.Daily, s.Style.Brand); got != "[US CA] 7Acme" {
 		t.Errorf("got %s", got)
 	}
@@ -203,7 +199,7 @@ func TestEachFunctionLinksOnlyWhatItUses(t *testing.T) {
 		"start": {never, tokens, "twilioverify"}, "twilio": {never, tokens},
 		"receipt": {never, `service/(sns|pinpoint)`, tokens, plans},
 	} {
-		linked := must(exec.Command("go", "list", "-deps", rig.Path("functions/"+function)).Output())
+		linked := must.Get(exec.Command("go", "list", "-deps", rig.Path("functions/"+function)).Output())
 		if found := regexp.MustCompile(strings.Join(unused, "|")).Find(linked); found != nil {
 			t.Errorf("%s links %s", function, found)
 		}
@@ -214,7 +210,7 @@ func TestNothingThatShipsImportsTestSupport(t *testing.T) {
 	list := exec.Command("go", "list", "-f", "{{.ImportPath}} {{.Imports}}", "./...")
 	list.Dir = rig.Path("")
 	const support = "phone-otp/internal/test/"
-	for line := range strings.Lines(string(must(list.Output()))) {
+	for line := range strings.Lines(string(must.Get(list.Output()))) {
 		if name, imports, _ := strings.Cut(line, " "); strings.Contains(imports, support) && !strings.Contains(name, support) {
 			t.Errorf("%s imports test support: %s", name, imports)
 		}

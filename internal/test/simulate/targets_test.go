@@ -9,11 +9,12 @@ import (
 	numbers "github.com/phone-otp/phone-otp/internal/phone"
 	"github.com/phone-otp/phone-otp/internal/phone/plan"
 	"github.com/phone-otp/phone-otp/internal/settings"
+	"github.com/phone-otp/phone-otp/internal/test/must"
 )
 
 // The simulation would count a number that the plans refuse as a text that the guard stopped.
 func TestEveryBlockHoldsNumbersThatTheServiceWouldText(t *testing.T) {
-	policy := must(settings.Resolve()).Policy
+	policy := must.Get(settings.Resolve()).Policy
 	r := rand.New(rand.NewPCG(1, 2))
 	for _, c := range slices.Concat([]country{home, compact}, withUsers, costly) {
 		for block := range c.blocks {
@@ -27,13 +28,6 @@ func TestEveryBlockHoldsNumbersThatTheServiceWouldText(t *testing.T) {
 	}
 }
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 // Each scenario of a small deployment runs on one seed here. make simulate runs them all.
 func TestSmallDeploymentsMeetTheTargets(t *testing.T) {
 	for _, g := range slices.Concat(quietDays()[:4], attacksAtHome(), attacksAbroad()[:2]) {
@@ -44,7 +38,7 @@ func TestSmallDeploymentsMeetTheTargets(t *testing.T) {
 			t.Run(g.title+"/"+s.name, func(t *testing.T) {
 				t.Parallel()
 				s.seeds = 1
-				o := must(measure(t.Context(), s, firstPublishedSeed))
+				o := must.Get(measure(t.Context(), s, firstPublishedSeed))
 				// One user of 200 is half a percent, so a single refusal is within any target.
 				if o.users.Visits < 150 || g.missesStopped(o) || g.missesRefused(o) && o.users.Refused > 1 {
 					t.Errorf("%+v", o)
@@ -57,7 +51,7 @@ func TestSmallDeploymentsMeetTheTargets(t *testing.T) {
 func TestWithTheGuardOffAnAttackGetsItsTexts(t *testing.T) {
 	s := fastAndSlow("", attack{numbers: scattered(target), sources: hosting(1000), requests: 1000}, deployment{200, 0, 1, ""})[0]
 	s.settings = `"guard.mode":"off"`
-	if o := must(measure(t.Context(), s, firstPublishedSeed)); o.bots.Texts != 1000 {
+	if o := must.Get(measure(t.Context(), s, firstPublishedSeed)); o.bots.Texts != 1000 {
 		t.Errorf("%+v", o)
 	}
 }

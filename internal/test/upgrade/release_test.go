@@ -22,6 +22,7 @@ import (
 	"github.com/phone-otp/phone-otp/internal/app"
 	"github.com/phone-otp/phone-otp/internal/local"
 	"github.com/phone-otp/phone-otp/internal/settings"
+	"github.com/phone-otp/phone-otp/internal/test/must"
 	"github.com/phone-otp/phone-otp/internal/test/process"
 	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
@@ -32,13 +33,6 @@ const (
 	deployed       = `{"auth.otp_bcrypt_cost":4,"auth.otp_resend_cooldown_seconds":0,"auth.otp_accept_previous_code":true}`
 )
 
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}
-
 // A table is the storage and the inbox that the versions share.
 type table struct {
 	*local.Cloud
@@ -48,7 +42,7 @@ type table struct {
 }
 
 func newTable(t *testing.T) *table {
-	server := must(local.NewServer(local.Options{Settings: deployed, Log: io.Discard}))
+	server := must.Get(local.NewServer(local.Options{Settings: deployed, Log: io.Discard}))
 	site := httptest.NewServer(server)
 	t.Cleanup(site.Close)
 	return &table{Cloud: server.Cloud, site: site}
@@ -71,7 +65,7 @@ func buildRelease(t *testing.T) string {
 		t.Skipf("this clone lacks commit %s, so only its saved table is checked: %v", releasedCommit, err)
 	}
 	source, bin := t.TempDir(), t.TempDir()
-	if err := os.CopyFS(source, must(zip.NewReader(bytes.NewReader(archive), int64(len(archive))))); err != nil {
+	if err := os.CopyFS(source, must.Get(zip.NewReader(bytes.NewReader(archive), int64(len(archive))))); err != nil {
 		t.Fatal(err)
 	}
 	build := exec.Command("go", "build", "-buildvcs=false", "-ldflags=-s -w", "-o", bin, "./functions/...", "./cmd/otpctl")
@@ -106,7 +100,7 @@ func released(t *testing.T, tb *table, bin string) version {
 
 func today(t *testing.T, tb *table, now func() time.Time) version {
 	vars := map[string]string{"OTP_TABLE": local.Table, "OTP_CODE_KEY": local.CodeKey, "OTP_SETTINGS": deployed}
-	functions := must(local.Functions(must(app.New(app.Env{
+	functions := must.Get(local.Functions(must.Get(app.New(app.Env{
 		Getenv: func(name string) string { return vars[name] }, AWS: tb.Config(), Now: now, Log: io.Discard,
 	}))))
 	check := func(err error) {

@@ -6,6 +6,7 @@ import (
 
 	"github.com/aws/aws-lambda-go/events"
 
+	"github.com/phone-otp/phone-otp/internal/test/must"
 	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
 
@@ -13,14 +14,14 @@ import (
 func (v version) call(function string, body rig.Body) (reply rig.Reply) {
 	v.Helper()
 	var event events.APIGatewayProxyRequest
-	event.Body = string(must(json.Marshal(body)))
+	event.Body = string(must.Get(json.Marshal(body)))
 	event.PathParameters = map[string]string{"id": fmt.Sprint(body["challengeId"])}
 	v.clients++
 	event.RequestContext.Identity = events.APIGatewayRequestIdentity{SourceIP: fmt.Sprintf("3fff:%x::1", v.clients), UserArn: "backend"}
 	if ip, ok := body["ip"].(string); ok {
 		event.RequestContext.Identity.SourceIP = ip
 	}
-	if err := json.Unmarshal([]byte(must(v.invoke(function, event)).Body), &reply); err != nil {
+	if err := json.Unmarshal([]byte(must.Get(v.invoke(function, event)).Body), &reply); err != nil {
 		v.Fatal(err)
 	}
 	return reply

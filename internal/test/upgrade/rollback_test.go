@@ -10,6 +10,7 @@ import (
 	"github.com/phone-otp/phone-otp/internal/challenge"
 	"github.com/phone-otp/phone-otp/internal/otp"
 	"github.com/phone-otp/phone-otp/internal/store"
+	"github.com/phone-otp/phone-otp/internal/test/must"
 	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
 
@@ -20,7 +21,7 @@ var rollbacks = map[string]func(t *testing.T, now, old func() version){
 		c := now().open(knownPhone)
 		old().want(invalid, "verify", c.wrong())
 		now().want("ok", "verify", c.right())
-		if item := must(now().Table().Get(t.Context(), "guard#debt#country#GB")); item.Counts["repaid"] != 0 {
+		if item := must.Get(now().Table().Get(t.Context(), "guard#debt#country#GB")); item.Counts["repaid"] != 0 {
 			t.Errorf("a lost charge earned credit: %v", item.Counts)
 		}
 	},
@@ -92,7 +93,7 @@ var rollbacks = map[string]func(t *testing.T, now, old func() version){
 		old().want("ok", "verify", c.right())
 		now().want("auth.otp.consume.mismatch", "consume", c.consume("first"))
 	},
-	// Only these have earlier codes or a cancellation, so the release can never drop those.
+	// Only these have earlier codes or a cancellation. The release refuses their ids, so it never rewrites them.
 	"a verification of Twilio's API": func(_ *testing.T, _, old func() version) {
 		c := issued{"VE" + strings.Repeat("a", 32), "123456"}
 		old().want("validation.failed", "verify", c.right())
@@ -110,8 +111,8 @@ var rollbacks = map[string]func(t *testing.T, now, old func() version){
 
 // edit puts a challenge in a state that takes a fault or a race to reach.
 func (v version) edit(c issued, change func(*challenge.Challenge)) {
-	record := must(store.Read[challenge.Challenge](v.Context(), v.Table(), otp.ChallengeKey(c.ID)))
-	must(store.Update(v.Context(), v.Table(), record, func(stored *challenge.Challenge) (time.Time, error) {
+	record := must.Get(store.Read[challenge.Challenge](v.Context(), v.Table(), otp.ChallengeKey(c.ID)))
+	must.Get(store.Update(v.Context(), v.Table(), record, func(stored *challenge.Challenge) (time.Time, error) {
 		change(stored)
 		return time.Now().Add(time.Hour), nil
 	}))

@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/phone-otp/phone-otp/internal/test/must"
 	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
 
@@ -32,7 +33,7 @@ func TestTodayAndTheReleaseShareATable(t *testing.T) {
 		tb := newTable(t)
 		c := released(t, tb, bin).fill()
 		if *save {
-			encoded := must(json.Marshal(saved{time.Now().UTC(), c, must(rig.Dump(tb.Cloud))}))
+			encoded := must.Get(json.Marshal(saved{time.Now().UTC(), c, must.Get(rig.Dump(tb.Cloud))}))
 			encoded = bytes.ReplaceAll(encoded, []byte("}},{"), []byte("}},\n{")) // One item a line.
 			if err := os.WriteFile(savedPath, encoded, 0o644); err != nil {
 				t.Fatal(err)
@@ -57,7 +58,7 @@ func TestTodayAndTheReleaseShareATable(t *testing.T) {
 
 func TestTodayContinuesFromTheReleasesSavedTable(t *testing.T) {
 	var s saved
-	if err := json.Unmarshal(must(os.ReadFile(savedPath)), &s); err != nil {
+	if err := json.Unmarshal(must.Get(os.ReadFile(savedPath)), &s); err != nil {
 		t.Fatal(err)
 	}
 	tb := newTable(t)
