@@ -128,6 +128,7 @@ func grants(t *testing.T, in resources, function string) (all []string) {
 }
 
 // contend makes each limit's next writes lose to a rival, which is when a function reads that item.
+// That takes three lost writes, after the one with which a cold instance tries to count a new client.
 func contend(t *testing.T, r *rig.Rig) {
 	var mu sync.Mutex
 	writes := map[string]int{}
@@ -138,7 +139,7 @@ func contend(t *testing.T, r *rig.Rig) {
 		mu.Lock()
 		defer mu.Unlock()
 		if c.Action == "UpdateItem" && (strings.HasPrefix(c.Key, "client#") || strings.HasPrefix(c.Key, "phone#") || strings.HasPrefix(c.Key, "backend#")) {
-			if writes[c.Function+c.Key]++; writes[c.Function+c.Key] <= 3 {
+			if writes[c.Function+c.Key]++; writes[c.Function+c.Key] <= 4 {
 				rival := store.Item{Doc: []byte(`""`), Version: fmt.Sprint(c.Function, writes[c.Function+c.Key])}
 				must.Get(r.Cloud.Table().Swap(t.Context(), c.Key, store.AnyVersion, rival, time.Time{}))
 			}
