@@ -5,20 +5,13 @@ import (
 	"testing"
 	"time"
 
-	"github.com/phone-otp/phone-otp/internal/local"
 	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
-
-const mismatch = "auth.otp.consume.mismatch"
 
 // verified takes a challenge as far as consume, and returns the function that calls that.
 func verified(t *testing.T, r *rig.Rig, number, purpose string) func(fields rig.Body) rig.Reply {
 	t.Helper()
-	token, err := local.Token("user-1", r.Now())
-	if err != nil {
-		t.Fatal(err)
-	}
-	id := want(t, r.Call("send", rig.Body{"phone": number, "purpose": purpose}, rig.Bearer(token)), ok).ID()
+	id := want(t, r.Call("send", rig.Body{"phone": number, "purpose": purpose}, as(r, "user-1")), ok).ID()
 	want(t, r.Verify(id, r.LastText().Code()), ok)
 	return func(fields rig.Body) rig.Reply {
 		body := rig.Body{"challengeId": id, "purpose": purpose}

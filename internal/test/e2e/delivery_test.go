@@ -1,7 +1,6 @@
 package e2e
 
 import (
-	"strings"
 	"testing"
 	"time"
 
@@ -71,12 +70,7 @@ func TestResendThatCannotBeUndoneStaysPaidFor(t *testing.T) {
 		id, code := r.Open(phone)
 		r.Advance(time.Minute)
 		whileTexting(r, func(string) {
-			r.Wire.Intercept(func(c rig.WireCall) rig.Fault {
-				if strings.HasPrefix(c.Key, "challenge#") {
-					return rig.ServerError
-				}
-				return nil
-			})
+			r.Wire.BreakItems(rig.ServerError, "challenge#")
 		}, rig.Throttled)
 		want(t, r.Resend(id), sendFailed)
 		r.Wire.Intercept(nil)
@@ -93,12 +87,7 @@ func TestResendThatCannotBeUndoneStaysPaidFor(t *testing.T) {
 func TestSendThatCannotBeStoredTextsNothingAndIsRefunded(t *testing.T) {
 	bubble(t, "the row cannot be written", func(t *testing.T) {
 		r := rig.New(t)
-		r.Wire.Intercept(func(c rig.WireCall) rig.Fault {
-			if strings.HasPrefix(c.Key, "challenge#") {
-				return rig.Throttled
-			}
-			return nil
-		})
+		r.Wire.BreakItems(rig.Throttled, "challenge#")
 		want(t, r.Send(phone), unavailable)
 		r.Wire.Intercept(nil)
 		equal(t, "texts, and texts left", []int{texts(r), textsLeft(r)}, []int{0, 5})

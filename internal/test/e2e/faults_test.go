@@ -7,7 +7,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/phone-otp/phone-otp/internal/admission/budget"
 	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
 
@@ -49,8 +48,6 @@ var steps = map[string]step{
 	},
 }
 
-var client = rig.From("203.0.113.7")
-
 // run makes the step on a cold instance. It shows choose each store call by a name that is the same
 // in every run, since calls made side by side come in any order.
 func (s step) run(t *testing.T, choose func(name string) rig.Fault) (r *rig.Rig, id, code string, reply rig.Reply) {
@@ -79,6 +76,17 @@ func (s step) run(t *testing.T, choose func(name string) rig.Fault) (r *rig.Rig,
 	reply = s.call(r, id, code, client)
 	r.Wire.Intercept(nil)
 	return r, id, code, reply
+}
+
+// outageFrom has the store call of this name fail, and every one after it.
+func outageFrom(at string, fault rig.Fault) func(name string) rig.Fault {
+	down := false
+	return func(name string) rig.Fault {
+		if down = down || name == at; down {
+			return fault
+		}
+		return nil
+	}
 }
 
 // eachStoreCall runs test for every fault at every store call of every step.
@@ -116,7 +124,7 @@ func TestOneStoreFaultChangesNothing(t *testing.T) {
 		want(t, reply, s.key)
 		equal(t, "attempts", attemptsLeft(t, r, id), 5-s.attempts)
 		equal(t, "texts", texts(r), 1+s.texts)
-		equal(t, "budget spent", must(budget.New(r.Cloud.Table()).Spent(t.Context(), budget.Overall, r.Now())), 1+s.texts)
+		equal(t, "budget spent", budgetSpent(t, r), 1+s.texts)
 		if s.texts > 0 {
 			want(t, r.Verify(reply.ID(), r.LastText().Code()), ok)
 		}
@@ -136,13 +144,7 @@ func TestOneStoreFaultChangesNothing(t *testing.T) {
 
 func TestStoreOutageIsA503AndTheCodeWorksAfterwards(t *testing.T) {
 	eachStoreCall(t, func(t *testing.T, s step, at string, fault rig.Fault) {
-		down := false
-		r, id, code, reply := s.run(t, func(name string) rig.Fault {
-			if down = down || name == at; down {
-				return fault
-			}
-			return nil
-		})
+		r, id, code, reply := s.run(t, outageFrom(at, fault))
 		// Bookkeeping that fails after the work is done leaves a success, and says so.
 		if done := reply.Key() == ok && reply.Line["warnings"] != nil; !done {
 			want(t, reply, unavailable)

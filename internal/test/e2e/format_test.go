@@ -9,7 +9,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/phone-otp/phone-otp/internal/admission/budget"
 	"github.com/phone-otp/phone-otp/internal/otp"
 	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
@@ -42,7 +41,7 @@ func TestFormat1OpensWhole(t *testing.T) {
 		"expiresAt": "2026-04-29T20:15:55.000Z", "resendAvailableAt": "2026-04-29T20:06:25.000Z",
 	})
 	want(t, r.Challenge(d.Open, client), throttled)
-	equal(t, "budget", must(budget.New(r.Cloud.Table()).Spent(t.Context(), budget.Overall, r.Now())), 9)
+	equal(t, "budget", budgetSpent(t, r), 9)
 	equal(t, "override", want(t, r.Send("+4915123456789"), blocked).Line["guardReason"], "operator_block")
 
 	redeem := rig.Body{"challengeId": d.Consumed, "purpose": "2fa-setup", "subject": "user-1"}

@@ -7,7 +7,6 @@ import (
 	"testing"
 	"time"
 
-	"github.com/phone-otp/phone-otp/internal/admission/budget"
 	"github.com/phone-otp/phone-otp/internal/admission/guard"
 	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
@@ -116,12 +115,7 @@ func TestGuardsFailureNeverFailsARightCode(t *testing.T) {
 		bubble(t, name, func(t *testing.T) {
 			r := rig.New(t)
 			id, code := r.Open(phone)
-			r.Wire.Intercept(func(c rig.WireCall) rig.Fault {
-				if strings.HasPrefix(c.Key, "guard#") {
-					return fault
-				}
-				return nil
-			})
+			r.Wire.BreakItems(fault, "guard#")
 			equal(t, "level", want(t, r.Verify(id, code), ok).Line["level"], "WARN")
 			want(t, r.Send(phone), unavailable)
 			r.Store(rig.Settings{"guard.mode": "monitor"})
@@ -174,7 +168,7 @@ func TestFailoverThatIsRefusedComesBackToTheBudget(t *testing.T) {
 		r := rig.New(t, threeProviders)
 		r.Wire.Intercept(func(c rig.WireCall) rig.Fault { return faults[provider(c)] })
 		want(t, r.Send(phone), ok)
-		equal(t, "texts that may be billed", must(budget.New(r.Cloud.Table()).Spent(t.Context(), budget.Overall, r.Now())), billed)
+		equal(t, "texts that may be billed", budgetSpent(t, r), billed)
 	}
 }
 

@@ -4,10 +4,13 @@ package e2e
 import (
 	"fmt"
 	"maps"
+	"strings"
 	"sync"
 	"testing"
 	"testing/synctest"
+	"time"
 
+	"github.com/phone-otp/phone-otp/internal/admission/budget"
 	"github.com/phone-otp/phone-otp/internal/local"
 	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
@@ -31,6 +34,7 @@ const (
 	capReached  = "auth.otp.resend.cap_reached"
 	noResend    = "auth.otp.resend.not_found"
 	notFound    = "auth.challenge.not_found"
+	mismatch    = "auth.otp.consume.mismatch"
 	consumed    = "auth.otp.consume.already_consumed"
 	badRequest  = "validation.failed"
 	unavailable = "service.unavailable"
@@ -43,6 +47,14 @@ var (
 	lenient        = rig.Settings{"auth.otp_lenient_input": true}
 )
 
+// client is one address, for requests that must share its limits.
+var client = rig.From("203.0.113.7")
+
+// as signs a request in.
+func as(r *rig.Rig, subject string) rig.Option {
+	return rig.Bearer(must(local.Token(subject, r.Now())))
+}
+
 // want stops the test unless the reply has this key.
 func want(t *testing.T, reply rig.Reply, key string) rig.Reply {
 	t.Helper()
@@ -50,6 +62,14 @@ func want(t *testing.T, reply rig.Reply, key string) rig.Reply {
 		t.Fatalf("got %s (%v), want %s", reply.Key(), reply.Line["cause"], key)
 	}
 	return reply
+}
+
+func wantCause(t *testing.T, reply rig.Reply, field, cause string) {
+	t.Helper()
+	details := want(t, reply, badRequest).Error.Details
+	if len(details) != 1 || !strings.HasPrefix(details[0].Message, field+" ") || !strings.Contains(details[0].Message, cause) {
+		t.Errorf("got %q, want one detail on %s naming %q", details, field, cause)
+	}
 }
 
 // equal compares as printed, so that a JSON number equals an int.
@@ -62,6 +82,18 @@ func equal(t *testing.T, what string, got, want any) {
 
 func texts(r *rig.Rig) int { return len(r.Cloud.Inbox.Texts()) }
 
+// textsLeft uses up the phone's hourly limit, and says how much there was.
+func textsLeft(r *rig.Rig) (n int) {
+	for r.Send(phone).Key() == ok {
+		n++
+	}
+	return n
+}
+
+func budgetSpent(t *testing.T, r *rig.Rig) int {
+	return must(budget.New(r.Cloud.Table()).Spent(t.Context(), budget.Overall, r.Now()))
+}
+
 func attemptsLeft(t *testing.T, r *rig.Rig, id string) any {
 	t.Helper()
 	return want(t, r.Challenge(id), ok).Data["attemptsRemaining"]
@@ -72,6 +104,19 @@ func guessWrong(t *testing.T, r *rig.Rig, id string, times int) {
 	for range times {
 		want(t, r.Verify(id, r.Wrong()), invalid)
 	}
+}
+
+// resend waits out the cooldown and returns the new code. It skips the one test run in a million
+// where that is the old code again.
+func resend(t *testing.T, r *rig.Rig, id string) string {
+	t.Helper()
+	old := r.LastText().Code()
+	r.Advance(30 * time.Second)
+	want(t, r.Resend(id), ok)
+	if r.LastText().Code() == old {
+		t.Skip("the same code was drawn twice")
+	}
+	return r.LastText().Code()
 }
 
 // bubble runs a subtest in which timeouts and pauses take no real time, and work takes no fake time.

@@ -10,8 +10,6 @@ import (
 
 	"github.com/google/uuid"
 
-	"github.com/phone-otp/phone-otp/internal/admission/budget"
-	"github.com/phone-otp/phone-otp/internal/local"
 	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
 
@@ -59,13 +57,12 @@ func TestRepeatGetsTheSameChallengeAndSpendsNothing(t *testing.T) {
 
 func TestKeyGetsNothingWithAnotherPhonePurposeOrSubject(t *testing.T) {
 	r, ids := rig.New(t), map[string]bool{}
-	as := func(subject string) rig.Option { return rig.Bearer(must(local.Token(subject, r.Now()))) }
 	for _, reply := range []rig.Reply{
 		r.Call("send", keyed()),
 		r.Call("send", keyed(rig.Body{"phone": scattered(1)})),
 		r.Call("send", keyed(rig.Body{"purpose": "login-2fa"})),
-		r.Call("send", keyed(rig.Body{"purpose": "2fa-setup"}), as("user-1")),
-		r.Call("send", keyed(rig.Body{"purpose": "2fa-setup"}), as("user-2")),
+		r.Call("send", keyed(rig.Body{"purpose": "2fa-setup"}), as(r, "user-1")),
+		r.Call("send", keyed(rig.Body{"purpose": "2fa-setup"}), as(r, "user-2")),
 	} {
 		ids[want(t, reply, ok).ID()] = true
 	}
@@ -163,8 +160,7 @@ func TestRepeatOfARefusedSendTriesAgain(t *testing.T) {
 	r.Wire.Intercept(nil)
 	id := want(t, r.Call("send", keyed(rig.Body{"captchaToken": solved()}), client), ok).ID()
 	want(t, r.Verify(id, r.LastText().Code()), ok)
-	spent := must(budget.New(r.Cloud.Table()).Spent(t.Context(), budget.Overall, r.Now()))
-	equal(t, "texts, budget spent, and sends left", []int{texts(r), spent, sendsLeft(r)}, []int{1, 1, 2})
+	equal(t, "texts, budget spent, and sends left", []int{texts(r), budgetSpent(t, r), sendsLeft(r)}, []int{1, 1, 2})
 }
 
 func TestRepeatOfATextOfUnknownFateSendsNoOther(t *testing.T) {
@@ -231,13 +227,7 @@ func TestRefusedKeyedSendGivesNoFreeGuesses(t *testing.T) {
 
 func TestRepeatAfterAnOutageAtAnyStoreCallSendsAtMostOneText(t *testing.T) {
 	eachStoreCallOf(t, "keyed send", func(t *testing.T, s step, at string, fault rig.Fault) {
-		down := false
-		r, _, _, first := s.run(t, func(name string) rig.Fault {
-			if down = down || name == at; down {
-				return fault
-			}
-			return nil
-		})
+		r, _, _, first := s.run(t, outageFrom(at, fault))
 		id := want(t, r.Call("send", keyed(), client), ok).ID()
 		equal(t, "the same challenge", first.Key() != ok || first.ID() == id, true)
 		// One text is the step's own preparation.

@@ -1,7 +1,6 @@
 package e2e
 
 import (
-	"strings"
 	"testing"
 	"time"
 
@@ -59,14 +58,6 @@ func TestDestinationPolicy(t *testing.T) {
 			want(t, r.Send(c.phone), c.key)
 			equal(t, "texted", texts(r) == 1, c.key == ok)
 		})
-	}
-}
-
-func wantCause(t *testing.T, reply rig.Reply, field, cause string) {
-	t.Helper()
-	details := want(t, reply, badRequest).Error.Details
-	if len(details) != 1 || !strings.HasPrefix(details[0].Message, field+" ") || !strings.Contains(details[0].Message, cause) {
-		t.Errorf("got %q, want one detail on %s naming %q", details, field, cause)
 	}
 }
 

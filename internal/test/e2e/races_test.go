@@ -66,18 +66,10 @@ func TestRaceResendsOncePerCooldown(t *testing.T) {
 	})
 }
 
-// textsLeft uses up the phone's hourly limit, and says how much there was.
-func textsLeft(r *rig.Rig) (n int) {
-	for r.Send(phone).Key() == ok {
-		n++
-	}
-	return n
-}
-
 func TestRaceAdmitsExactlyTheClientLimitAcrossAnEdge(t *testing.T) {
 	bubble(t, "60 an hour", func(t *testing.T) {
 		r := rig.New(t)
-		look := func(in *rig.Instance, _ int) rig.Reply { return in.Challenge(unknown, rig.From("203.0.113.7")) }
+		look := func(in *rig.Instance, _ int) rig.Reply { return in.Challenge(unknown, client) }
 		wantTally(t, stampede(r, 10, look), tally{notFound: 10})
 		r.Advance(time.Hour - time.Millisecond)
 		wantTally(t, stampede(r, crowd, look), tally{notFound: 50, throttled: crowd - 50})
@@ -104,13 +96,13 @@ func TestContentionIsNeverA5xx(t *testing.T) {
 	bubble(t, "room for all", func(t *testing.T) {
 		r := rig.New(t, rig.Settings{"throttle.challenge": "1000/1h"})
 		r.Wire.Break(rig.Slow(5*time.Millisecond), "dynamodb")
-		wantTally(t, stampede(r, crowd, func(in *rig.Instance, _ int) rig.Reply { return in.Challenge(unknown, rig.From("203.0.113.7")) }),
+		wantTally(t, stampede(r, crowd, func(in *rig.Instance, _ int) rig.Reply { return in.Challenge(unknown, client) }),
 			tally{notFound: crowd})
 	})
 	bubble(t, "no time for all", func(t *testing.T) {
 		r := rig.New(t, rig.Settings{"throttle.challenge": "1000/1h"})
 		r.Wire.Break(rig.Slow(200*time.Millisecond), "dynamodb")
-		got := stampede(r, 100, func(in *rig.Instance, _ int) rig.Reply { return in.Challenge(unknown, rig.From("203.0.113.7")) })
+		got := stampede(r, 100, func(in *rig.Instance, _ int) rig.Reply { return in.Challenge(unknown, client) })
 		if got[throttled] == 0 || got[throttled]+got[notFound] != 100 {
 			t.Errorf("got %v, want those who ran out of time to be throttled", got)
 		}

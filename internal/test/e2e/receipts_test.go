@@ -159,17 +159,11 @@ func TestOnlyASignedCallbackCounts(t *testing.T) {
 func TestFaultInReceiptsFailsNoUser(t *testing.T) {
 	bubble(t, "their items hang", func(t *testing.T) {
 		r := withReceipts(t)
-		fault := rig.Hang
-		r.Wire.Intercept(func(c rig.WireCall) rig.Fault {
-			if strings.HasPrefix(c.Key, "text#") {
-				return fault
-			}
-			return nil
-		})
+		r.Wire.BreakItems(rig.Hang, "text#")
 		sent := want(t, r.Send(phone), ok)
 		want(t, r.Challenge(sent.ID()), ok)
 		resend(t, r, sent.ID())
-		fault = rig.ServerError
+		r.Wire.BreakItems(rig.ServerError, "text#")
 		if _, err := r.Receipt(local.LogEvent(snsLine(sent.MessageID(), "FAILURE"))); err == nil {
 			t.Error("Lambda would not deliver the receipt again")
 		}

@@ -7,19 +7,6 @@ import (
 	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
 
-// resend waits out the cooldown and returns the new code. It skips the one test run in a million
-// where that is the old code again.
-func resend(t *testing.T, r *rig.Rig, id string) string {
-	t.Helper()
-	old := r.LastText().Code()
-	r.Advance(30 * time.Second)
-	want(t, r.Resend(id), ok)
-	if r.LastText().Code() == old {
-		t.Skip("the same code was drawn twice")
-	}
-	return r.LastText().Code()
-}
-
 func TestResendReplacesTheCodeAndItsAttempts(t *testing.T) {
 	r := rig.New(t)
 	id, old := r.Open(phone)

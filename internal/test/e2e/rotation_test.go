@@ -10,7 +10,6 @@ import (
 	"github.com/go-jose/go-jose/v4/jwt"
 
 	"github.com/phone-otp/phone-otp/internal/auth/secret"
-	"github.com/phone-otp/phone-otp/internal/local"
 	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
 
@@ -82,11 +81,11 @@ func TestTokenThatCannotBeCheckedDuringARotationIsNotCalledBad(t *testing.T) {
 	bubble(t, "Secrets Manager is down", func(t *testing.T) {
 		r := rig.New(t)
 		r.AddSecret("OTP_JWT_SECRET", strings.Repeat("next", 8))
-		want(t, signedIn(r.Instance, rig.Bearer(must(local.Token("user-1", r.Now())))), ok)
+		want(t, signedIn(r.Instance, as(r, "user-1")), ok)
 		r.Advance(secret.MaxAge)
 		r.Wire.Break(rig.Respond(400, "AccessDeniedException", "no"), "secretsmanager")
 		for range 2 {
-			want(t, signedIn(r.Instance, rig.Bearer(must(local.Token("user-1", r.Now())))), unavailable)
+			want(t, signedIn(r.Instance, as(r, "user-1")), unavailable)
 		}
 	})
 }

@@ -109,12 +109,7 @@ func TestUnreachableSettingsFailOnlyAnInstanceThatNeverHadThem(t *testing.T) {
 	r := rig.New(t)
 	r.Store(rig.Settings{"sms.paused": true})
 	want(t, r.Send(phone), blocked)
-	r.Wire.Intercept(func(c rig.WireCall) rig.Fault {
-		if c.Key == settings.ItemKey {
-			return rig.ServerError
-		}
-		return nil
-	})
+	r.Wire.BreakItems(rig.ServerError, settings.ItemKey)
 	r.Advance(time.Minute)
 	want(t, r.Send(phone), blocked)
 	want(t, r.NewInstance().Send(phone), unavailable)

@@ -19,7 +19,7 @@ func TestBackendStartsAnyPurposeAndBindsItsSubject(t *testing.T) {
 		equal(t, "the reply shows the phone", strings.Contains(started.Body, phone[3:]), false)
 		want(t, r.Verify(started.ID(), r.LastText().Code()), ok)
 		redeem := rig.Body{"challengeId": started.ID(), "purpose": purpose, "phone": phone, "subject": "user-2"}
-		want(t, r.Call("consume", redeem), "auth.otp.consume.mismatch")
+		want(t, r.Call("consume", redeem), mismatch)
 		redeem["subject"] = "user-1"
 		want(t, r.Call("consume", redeem), ok)
 	}

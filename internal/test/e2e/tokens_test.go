@@ -10,7 +10,6 @@ import (
 	"github.com/go-jose/go-jose/v4"
 	"github.com/go-jose/go-jose/v4/jwt"
 
-	"github.com/phone-otp/phone-otp/internal/local"
 	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
 
@@ -51,7 +50,7 @@ func TestSendChecksTokensWithTheConfiguredIssuer(t *testing.T) {
 
 func TestSignedInPurposesNeedAnIssuerOrASecret(t *testing.T) {
 	r := rig.New(t)
-	token := rig.Bearer(must(local.Token("user-1", r.Now())))
+	token := as(r, "user-1")
 	want(t, signedIn(r.Instance, token), ok)
 	delete(r.Vars, "OTP_JWT_SECRET_ARN")
 	want(t, signedIn(r.NewInstance(), token), unauthorized)

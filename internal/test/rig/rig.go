@@ -12,6 +12,7 @@ import (
 	"net/http"
 	"sync"
 	"sync/atomic"
+	"testing"
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/api"
@@ -24,14 +25,6 @@ import (
 
 // Start is where the clock begins.
 var Start = time.Date(2026, 4, 29, 20, 5, 0, 0, time.UTC)
-
-// T is the part of testing.TB that a rig uses.
-type T interface {
-	Helper()
-	Errorf(format string, args ...any)
-	Fatalf(format string, args ...any)
-	Cleanup(func())
-}
 
 // Settings are deployed settings, by key.
 type Settings map[string]any
@@ -48,7 +41,7 @@ type Rig struct {
 	// BeforeCompare, if set, runs between a guess's claim and its comparison.
 	BeforeCompare func()
 
-	t       T
+	t       testing.TB
 	elapsed atomic.Int64
 	clients atomic.Uint32
 	log     log
@@ -56,7 +49,7 @@ type Rig struct {
 }
 
 // New deploys with the default settings, but bcrypt at its cheapest, and then the given ones.
-func New(t T, overrides ...Settings) *Rig {
+func New(t testing.TB, overrides ...Settings) *Rig {
 	t.Helper()
 	deployed := Settings{"auth.otp_bcrypt_cost": 4}
 	for _, o := range overrides {

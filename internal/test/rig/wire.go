@@ -70,6 +70,16 @@ func (w *Wire) Break(fault Fault, services ...string) {
 	})
 }
 
+// BreakItems is Break for the calls on items whose key starts with prefix.
+func (w *Wire) BreakItems(fault Fault, prefix string) {
+	w.Intercept(func(c WireCall) Fault {
+		if strings.HasPrefix(c.Key, prefix) {
+			return fault
+		}
+		return nil
+	})
+}
+
 // Drain returns the calls made since it was last called.
 func (w *Wire) Drain() []WireCall {
 	w.mu.Lock()
