@@ -1,8 +1,6 @@
 package main
 
 import (
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 )
@@ -23,9 +21,7 @@ func TestReplayReportsWhoWouldBeRefusedAndWhy(t *testing.T) {
 	r := replay("--settings", strict).ok(t, "office 2 1 (50.00%) 3 1", "office throttled GB 1 id b, from 203.0.113.7 at 2026-03-02T09:01:00Z")
 	contains(t, r.log, "Replayed 3 of 3 rows", "throttle.earned_per_verification")
 
-	file := filepath.Join(t.TempDir(), "settings.json")
-	must(t, os.WriteFile(file, []byte(strict), 0o600))
-	got := strings.Join(strings.Fields(replay("--settings", file, "--json").ok(t).out), "")
+	got := strings.Join(strings.Fields(replay("--settings", saved(t, strict), "--json").ok(t).out), "")
 	if got != `{"labels":{"office":{"visits":2,"refused":1,"requests":3,"texts":1}}}` {
 		t.Errorf("got %s", got)
 	}

@@ -5,8 +5,6 @@ import (
 	"context"
 	"fmt"
 	"io"
-	"os"
-	"path/filepath"
 	"strings"
 	"testing"
 
@@ -58,8 +56,7 @@ func TestServeRefusesBadOptions(t *testing.T) {
 }
 
 func TestServeTakesItsSettingsFromAFileAndCanLogBriefly(t *testing.T) {
-	file := filepath.Join(t.TempDir(), "settings.json")
-	must(t, os.WriteFile(file, []byte("\uFEFF{\"sms.paused\": true}"), 0o600))
+	file := saved(t, "\uFEFF{\"sms.paused\": true}")
 	var log strings.Builder
 	o, err := (&serveCmd{Settings: file, Brief: true}).options(&console{log: &log})
 	must(t, err)
