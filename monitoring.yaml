@@ -702,7 +702,7 @@ Resources:
             attempts.1.provider, attempts.1.result, attempts.1.cause
         | sort texts desc
 
-  # SNS makes this group once its delivery logs are on. The query leaves out the full phone numbers in it.
+  # The query leaves out the full phone numbers that SNS logs.
   DeliveryQuery:
     Type: AWS::Logs::QueryDefinition
     Properties:

@@ -184,9 +184,9 @@ Globals:
     Runtime: provided.al2023
     Architectures: [arm64]
     Handler: bootstrap
-    # The root Makefile builds each function. With go1.x, functions that share a CodeUri get one binary.
+    # The root Makefile builds each function. SAM's go1.x builder would give one binary to all that share a CodeUri.
     CodeUri: .
-    # The default is one whole vCPU. bcrypt takes as much longer on less as the memory is cheaper.
+    # The default is one whole vCPU. Less saves nothing on bcrypt, which slows in proportion.
     MemorySize: !Ref MemorySize
     # The functions give up by themselves after 9 seconds.
     Timeout: 12
@@ -741,7 +741,7 @@ Resources:
             Action: execute-api:Invoke
             Resource: !Sub arn:${AWS::Partition}:execute-api:${AWS::Region}:${AWS::AccountId}:${Api}/live/POST/api/v1/auth/consume-challenge
 
-  # Apart from BackendPolicy, since it can spend money.
+  # Separate from BackendPolicy, because starting a challenge spends money.
   StartPolicy:
     Type: AWS::IAM::ManagedPolicy
     Properties:
