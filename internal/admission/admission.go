@@ -84,7 +84,7 @@ func (g *Gate) RecordRightCode(ctx context.Context, call *Call, req Request, con
 	}
 	var repayment ledger.Repayment
 	err := g.store.Together(confirm, func() error {
-		repayment = g.prepareRepayment(ctx, call, req)
+		repayment = g.owed(ctx, call, req)
 		return nil
 	})
 	if err != nil {
@@ -99,7 +99,7 @@ func (g *Gate) RecordRightCode(ctx context.Context, call *Call, req Request, con
 	return nil
 }
 
-func (g *Gate) prepareRepayment(ctx context.Context, call *Call, req Request) ledger.Repayment {
+func (g *Gate) owed(ctx context.Context, call *Call, req Request) ledger.Repayment {
 	ctx, cancel := context.WithTimeout(ctx, timeout.RecordRightCode)
 	defer cancel()
 	key, err := g.keys.Current(ctx)
@@ -107,7 +107,7 @@ func (g *Gate) prepareRepayment(ctx context.Context, call *Call, req Request) le
 		audit.Warn(ctx, "recording the right code", err)
 		return ledger.Repayment{}
 	}
-	return g.ledger.Prepare(ctx, call.Settings.Guard, ledger.RightCode{
+	return g.ledger.Owed(ctx, call.Settings.Guard, ledger.RightCode{
 		ID: call.ID, At: call.Now, Phone: req.Phone, PhoneKey: PhoneDigest(key, req.Phone.E164), Charge: ledger.Charge(req.Charge),
 	})
 }

@@ -34,8 +34,8 @@ const (
 type ClientLimit struct {
 	route  string
 	window store.Record[limit.Window]
-	// keptFor is the span for which CountNewClient had the window kept, or zero.
-	keptFor time.Duration
+	// ttl is the lifetime that CountIfNew gave the window's item, or zero.
+	ttl time.Duration
 }
 
 // FindClient names a client's limit on a route. Most clients are new, so unless read is set it
@@ -54,16 +54,16 @@ func (g *Gate) FindClient(ctx context.Context, route string, client netip.Addr, 
 	return ClientLimit{route: route, window: window}, nil
 }
 
-// CountNewClient is FindClient for a request that is waiting for the settings, and has only the last
+// CountIfNew is FindClient for a request that is waiting for the settings, and has only the last
 // ones. Any limit has room for a client's first request, so that one is counted at once, which spares
 // AdmitClient its round trip.
-func (g *Gate) CountNewClient(ctx context.Context, call *Call, route string, last *settings.Settings) (ClientLimit, error) {
+func (g *Gate) CountIfNew(ctx context.Context, call *Call, route string, last *settings.Settings) (ClientLimit, error) {
 	l, err := g.FindClient(ctx, route, call.Client, false)
 	if err != nil {
 		return ClientLimit{}, err
 	}
-	l.keptFor = baseRate(last, route).Per
-	l.window, err = g.limiter.SpendFirst(ctx, l.window.Key, call.ID, l.keptFor)
+	l.ttl = baseRate(last, route).Per
+	l.window, err = g.limiter.SpendFirst(ctx, l.window.Key, call.ID, l.ttl)
 	return l, err
 }
 
@@ -87,8 +87,9 @@ func (g *Gate) KnownFull(call *Call, l ClientLimit) error {
 // AdmitClient counts a request against its client's limit, or gives a limit.ExceededError.
 func (g *Gate) AdmitClient(ctx context.Context, call *Call, l ClientLimit) error {
 	charge, err := g.spendClient(ctx, call, l, call.ID)
-	if span := baseRate(call.Settings, l.route).Per; charge.Repeat && l.keptFor > 0 && span > l.keptFor {
-		return g.limiter.Keep(ctx, l.window, span)
+	// CountIfNew has counted the request, by settings whose span has since turned out longer.
+	if span := baseRate(call.Settings, l.route).Per; charge.Repeat && l.ttl > 0 && span > l.ttl {
+		return g.limiter.ExtendTTL(ctx, l.window, span)
 	}
 	return err
 }

@@ -107,13 +107,13 @@ func (g *Gateway) serve(ctx context.Context, rt Route, r *Request) (data any, er
 	if g.foreignPage(r) {
 		return nil, errForeignPage
 	}
-	keyed := rt.Keyed != nil && r.peek("idempotencyKey") != ""
-	client, err := g.prepare(ctx, rt, r, keyed)
+	hasKey := rt.Keyed != nil && r.unchecked("idempotencyKey") != ""
+	client, err := g.prepare(ctx, rt, r, hasKey)
 	if err != nil {
 		return nil, err
 	}
 	r.Now, r.Backend = g.Time(), !rt.Public
-	if keyed {
+	if hasKey {
 		if act := rt.Keyed(ctx, r, client); act != nil {
 			return act()
 		}
@@ -138,7 +138,7 @@ func (g *Gateway) serve(ctx context.Context, rt Route, r *Request) (data any, er
 
 // prepare gives the request its settings and its client, and finds that client's limit, which on a backend's
 // route is none. While the settings are being read, it makes the store calls that do not depend on them.
-func (g *Gateway) prepare(ctx context.Context, rt Route, r *Request, keyed bool) (client admission.ClientLimit, err error) {
+func (g *Gateway) prepare(ctx context.Context, rt Route, r *Request, hasKey bool) (client admission.ClientLimit, err error) {
 	gate, reloading, last := g.Service.Gate, g.Settings.Due(), g.Settings.Last()
 	err = parallel.Do(func() (err error) {
 		r.Settings, err = g.Settings.Get(ctx)
@@ -149,8 +149,8 @@ func (g *Gateway) prepare(ctx context.Context, rt Route, r *Request, keyed bool)
 		}
 		switch r.Client, err = g.client(ctx, r); {
 		case err != nil:
-		case reloading && !keyed:
-			client, err = gate.CountNewClient(ctx, &r.Call, rt.Name, last)
+		case reloading && !hasKey:
+			client, err = gate.CountIfNew(ctx, &r.Call, rt.Name, last)
 		default:
 			client, err = gate.FindClient(ctx, rt.Name, r.Client, reloading)
 		}

@@ -43,8 +43,8 @@ func (r *Request) loadBody() error {
 // Form gives the body's fields to read, or says why it has none.
 func (r *Request) Form() (*Form, error) { return &Form{fields: r.fields}, r.badBody }
 
-// peek gives a string field unchecked, or "".
-func (r *Request) peek(name string) (value string) {
+// unchecked gives a string field as it stands, or "".
+func (r *Request) unchecked(name string) (value string) {
 	_ = json.Unmarshal(r.fields[name], &value) // The route's own reading reports a bad one.
 	return value
 }

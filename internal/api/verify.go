@@ -28,7 +28,7 @@ func (g *Gateway) Verify() Handler {
 }
 
 // IDInBody is the NamedChallenge of a route that uses Find.
-func IDInBody(r *Request) string { return r.peek("challengeId") }
+func IDInBody(r *Request) string { return r.unchecked("challengeId") }
 
 // Find reads the last field, challengeId, and loads that challenge if the whole form is good.
 func (g *Gateway) Find(ctx context.Context, r *Request, f *Form) (otp.Found, error) {

@@ -40,8 +40,8 @@ func NewItem(doc []byte) Item { return Item{Doc: doc, Version: rand.Text()[:16]}
 type Store interface {
 	// Get is a consistent read.
 	Get(ctx context.Context, key string) (Item, error)
-	// Peek is a read at half the price, which may miss the last second's writes.
-	Peek(ctx context.Context, key string) (Item, error)
+	// GetStale is a read at half the price, which may miss the last second's writes.
+	GetStale(ctx context.Context, key string) (Item, error)
 	// Swap writes next's Doc and Version if the stored version is from ("" for no document), and
 	// returns the Doc and Version stored afterwards: next's if the write held, else the winner's.
 	// A zero expires keeps the item for good.

@@ -102,7 +102,7 @@ func (f *fixture) verify(e164 string, d guard.Decision) {
 func (f *fixture) repay(req guard.Request, d guard.Decision) {
 	f.Helper()
 	code := ledger.RightCode{ID: req.ID, At: req.At, Phone: req.Phone, PhoneKey: req.PhoneKey, Charge: d.Charge}
-	f.ok(f.ledger.Repay(f.Context(), f.ledger.Prepare(f.Context(), f.rules, code)))
+	f.ok(f.ledger.Repay(f.Context(), f.ledger.Owed(f.Context(), f.rules, code)))
 }
 
 // signUp is a real user: one text, then its code.
@@ -223,7 +223,7 @@ func (s *spy) Get(ctx context.Context, key string) (store.Item, error) {
 	return s.Admin.Get(ctx, key)
 }
 
-func (s *spy) Peek(ctx context.Context, key string) (store.Item, error) { return s.Get(ctx, key) }
+func (s *spy) GetStale(ctx context.Context, key string) (store.Item, error) { return s.Get(ctx, key) }
 
 func (s *spy) Swap(ctx context.Context, key, from string, next store.Item, expires time.Time) (store.Item, error) {
 	if err := s.see(call{"swap", key, expires}); err != nil {

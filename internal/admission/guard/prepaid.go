@@ -10,60 +10,65 @@ import (
 )
 
 // A busy scope would take a write for every text. So while it is near its cap of credit, an instance pays
-// for a batch of texts at once. The count is then never too low, and what an instance leaves unused
-// costs only credit that the scope can spare.
-const batch = 10
+// for a batch of texts at once, and has batchLife to use them. The count is never too low. But right codes
+// refill the credit meanwhile, so each instance that holds a batch raises the cap by that much.
+const (
+	batch     = 10
+	batchLife = time.Minute
+)
 
 // charge counts one text unless the account has become full, and reports whether it did.
 func (g *Guard) charge(ctx context.Context, a ledger.Account, id store.ChangeID, now time.Time) (counted bool, err error) {
 	// Batches come out of the top quarter of the credit, where that is enough for several.
 	kept := a.Kind.MaxCredit * 3 / 4
-	if a.Kind.MaxCredit >= 20*batch && a.Credit() > kept && !g.prepaid.firstUse(a.Scope) {
-		if !a.Unsaved() && g.prepaid.take(a.Scope) {
+	if a.Kind.MaxCredit >= 20*batch && a.Credit() > kept && !a.Unsaved() {
+		switch paid, busy := g.prepaid.take(a.Scope, now); {
+		case paid:
 			return true, nil
-		}
-		if counted, err = g.ledger.Charge(ctx, a, id, batch, -kept, now); counted {
-			g.prepaid.put(a.Scope, batch-1)
-		}
-		if counted || err != nil {
-			return counted, err
+		case busy:
+			if counted, err = g.ledger.AddTexts(ctx, a, id, batch, -kept, now); counted {
+				g.prepaid.put(a.Scope, batch-1, now)
+			}
+			if counted || err != nil {
+				return counted, err
+			}
 		}
 	}
-	return g.ledger.Charge(ctx, a, id, 1, a.Limit, now)
+	return g.ledger.AddTexts(ctx, a, id, 1, a.Limit, now)
 }
 
 // prepaid holds the texts that an instance has paid for and not yet used.
 type prepaid struct {
-	mu    sync.Mutex
-	texts map[ledger.Scope]int
+	mu     sync.Mutex
+	stocks map[ledger.Scope]stock
 }
 
-// firstUse is true once for each scope. That text is paid by itself, since an instance may never send another.
-func (p *prepaid) firstUse(s ledger.Scope) bool {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	if _, used := p.texts[s]; used {
-		return false
-	}
-	if p.texts == nil {
-		p.texts = map[ledger.Scope]int{}
-	}
-	p.texts[s] = 0
-	return true
+type stock struct {
+	texts int
+	until time.Time
 }
 
-func (p *prepaid) put(s ledger.Scope, texts int) {
+// take uses a prepaid text, if there is one. Otherwise it reports whether the instance has texted in
+// the scope so lately that a batch is likely to be used.
+func (p *prepaid) take(s ledger.Scope, now time.Time) (paid, busy bool) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	p.texts[s] += texts
+	if p.stocks == nil {
+		p.stocks = map[ledger.Scope]stock{}
+	}
+	switch held := p.stocks[s]; {
+	case !now.Before(held.until):
+		p.stocks[s] = stock{0, now.Add(batchLife)}
+		return false, false
+	case held.texts > 0:
+		p.stocks[s] = stock{held.texts - 1, held.until}
+		return true, true
+	}
+	return false, true
 }
 
-func (p *prepaid) take(s ledger.Scope) bool {
+func (p *prepaid) put(s ledger.Scope, texts int, now time.Time) {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	if p.texts[s] == 0 {
-		return false
-	}
-	p.texts[s]--
-	return true
+	p.stocks[s] = stock{texts, now.Add(batchLife)}
 }

@@ -116,14 +116,14 @@ func TestStoreCalls(t *testing.T) {
 	}
 	var d guard.Decision
 	expectCalls("a text", "map[add:6 get:6]", func() { d = f.expect(inCountry(501), "clear") })
-	expectCalls("a right code", "map[add:3 get:6 swap:1]", func() { f.verify(inCountry(501), d) })
+	expectCalls("a right code", "map[add:4 get:6 swap:1]", func() { f.verify(inCountry(501), d) })
 	f.from = newNetworks
 	f.expect(inCountry(502), "clear")
 	expectCalls("a text from a new network", "map[add:7 get:7]", func() { f.expect(inCountry(503), "clear") })
 	f.wait(3 * time.Hour)
 	expectCalls("a text that settles every balance, and reloads the overrides", "map[add:7 get:8]", func() { f.expect(inCountry(503), "clear") })
 	f.flood(20, inRange)
-	expectCalls("a refusal in a flood", "map[get:8]", func() { f.expect(inRange(0), "range_restricted") })
+	expectCalls("a refusal in a flood, which reads each account in debt twice", "map[get:12]", func() { f.expect(inRange(0), "range_restricted") })
 }
 
 func TestWritesExpireAndNameNoPhone(t *testing.T) {
@@ -183,19 +183,69 @@ func TestPayingInBatchesNeitherPassesALimitNorWastesMuchCredit(t *testing.T) {
 	}
 }
 
-// staleReads answers every Peek from a moment in the past.
+func TestBatchesThatWereNotUsedInTimeAddNothingToTheCap(t *testing.T) {
+	f := newFixture(t)
+	f.fillCredit()
+	guards := make([]*guard.Guard, 50)
+	for i := range guards {
+		guards[i] = f.instance(f.table)
+		f.guard = guards[i]
+		f.signUp(inPrefix(2 * i))
+		f.signUp(inPrefix(2*i + 1))
+	}
+	f.wait(time.Minute)
+	admitted := 0
+	for i := range 900 {
+		if f.guard = guards[i%50]; !f.admit(f.text(fmt.Sprintf("+447400%03d999", i))).Refused {
+			admitted++
+		}
+	}
+	if admitted < 265 || admitted > 350 {
+		t.Errorf("%d admitted, with a credit of 300 and a limit of 40", admitted)
+	}
+}
+
+func TestARightCodeLeavesItsAddressInCredit(t *testing.T) {
+	f := newFixture(t)
+	f.from = func(int64) ledger.Source { return ledger.Source{Address: "HOME", Network: "USERS"} }
+	f.signUp(inCountry(900))
+	address, err := f.ledger.Read(t.Context(), f.now, ledger.Scope{Kind: ledger.Address, Name: "GB/address/HOME"})
+	f.ok(err)
+	if credit := address[0].Credit(); credit != 9 {
+		t.Errorf("its credit is %d", credit)
+	}
+}
+
+func TestAStaleReadRefusesNobody(t *testing.T) {
+	f := newFixture(t)
+	first := f.expect(inRange(999), "clear")
+	f.expectRoom(17, inRange)
+	f.guard = f.instance(f.snapshot())
+	f.verify(inRange(999), first)
+	f.expectRoom(10, inRange)
+}
+
+// snapshot is the table with stale reads that show it as it is now.
+func (f *fixture) snapshot() store.Store {
+	stale := staleReads{f.table, map[string]store.Item{}}
+	f.ok(f.table.Scan(f.Context(), ledger.KeyPrefix, func(key string, item store.Item) error { stale.past[key] = item; return nil }))
+	return stale
+}
+
+// staleReads answers every GetStale from a moment in the past.
 type staleReads struct {
 	store.Store
 	past map[string]store.Item
 }
 
-func (s staleReads) Peek(_ context.Context, key string) (store.Item, error) { return s.past[key], nil }
+func (s staleReads) GetStale(_ context.Context, key string) (store.Item, error) {
+	return s.past[key], nil
+}
 
 func TestStaleReadsNeitherPassALimitNorLetBatchesTakeAllTheCredit(t *testing.T) {
 	f := newFixture(t)
 	f.fillCredit()
-	stale, admitted := staleReads{f.table, map[string]store.Item{}}, 0
-	f.ok(f.table.Scan(t.Context(), ledger.KeyPrefix, func(key string, item store.Item) error { stale.past[key] = item; return nil }))
+	stale, admitted := f.snapshot(), 0
 	for i := range 600 {
 		if i%2 == 0 {
 			f.guard = f.instance(stale)
@@ -211,7 +261,7 @@ func TestStaleReadsNeitherPassALimitNorLetBatchesTakeAllTheCredit(t *testing.T) 
 	}
 }
 
-func TestALoneVerifiedTextIsForgivenInPlaceOfBeingRepaid(t *testing.T) {
+func TestARangesLoneVerifiedTextIsForgivenInPlaceOfBeingRepaid(t *testing.T) {
 	f := newFixture(t)
 	f.signUp(inRange(999))
 	f.wait(2 * time.Hour)

@@ -63,8 +63,9 @@ func (a Account) replacement() (*store.Replacement, error) {
 	return &store.Replacement{From: a.stored.Version(), Next: store.NewItem(doc)}, nil
 }
 
-// needsRepaying is false where a right code would change next to nothing, which spares most writes:
-// in an account at its cap of credit, and in a narrow one that owes only this text, and soon forgives it.
+// needsRepaying is false where a right code would change next to nothing, which spares most writes: in an
+// account at its cap of credit, and in a range that owes a single text. That is soon forgiven, and a range's
+// credit would fade within hours.
 func (a Account) needsRepaying() bool {
-	return a.Credit() < a.Kind.MaxCredit && (a.Kind.Width > 0 || a.Debt() != 1)
+	return a.Credit() < a.Kind.MaxCredit && (a.Kind != Range || a.Debt() != 1)
 }

@@ -20,17 +20,23 @@ const retention = 30 * day
 // Ledger is safe for concurrent use. Instances that share a store keep the same counts.
 type Ledger struct{ Store store.Store }
 
-// Read gives the account of each scope. It may be a moment old, as it would soon be anyway: the limit
-// is held by the condition on Charge's write.
+// Read gives the account of each scope. Most owe nothing, and for those a cheap read that may be a moment
+// old will do, since the limit is held by the condition on the write. One in debt may cause a refusal, so it is read again.
 func (l Ledger) Read(ctx context.Context, now time.Time, scopes ...Scope) ([]Account, error) {
 	accounts, calls := make([]Account, len(scopes)), make([]func() error, len(scopes))
 	for i, s := range scopes {
-		calls[i] = func() error {
-			item, err := l.Store.Peek(ctx, s.Key())
+		read := func(get func(context.Context, string) (store.Item, error)) error {
+			item, err := get(ctx, s.Key())
 			if err == nil {
 				accounts[i], err = Decode(s, item, now)
 			}
 			return err
+		}
+		calls[i] = func() error {
+			if err := read(l.Store.GetStale); err != nil || accounts[i].Debt() <= 1 {
+				return err
+			}
+			return read(l.Store.Get)
 		}
 	}
 	if err := l.Store.Together(calls...); err != nil {
@@ -39,9 +45,10 @@ func (l Ledger) Read(ctx context.Context, now time.Time, scopes ...Scope) ([]Acc
 	return accounts, nil
 }
 
-// Charge adds texts to an account, if its debt is under maxDebt, and reports whether it did.
+// AddTexts charges an account if its debt is under maxDebt, and reports whether it did. A negative maxDebt
+// is credit that it must have.
 // The same write stores what time has done to the balance, unless another request has done that first.
-func (l Ledger) Charge(ctx context.Context, a Account, id store.ChangeID, texts, maxDebt int64, now time.Time) (bool, error) {
+func (l Ledger) AddTexts(ctx context.Context, a Account, id store.ChangeID, texts, maxDebt int64, now time.Time) (bool, error) {
 	add := addition(id, sentCounter, texts, now)
 	add.Below = new(a.sentAtDebt(maxDebt))
 	a.Settled = cmp.Or(a.Settled, now.Unix())

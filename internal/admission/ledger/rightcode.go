@@ -42,35 +42,38 @@ type RightCode struct {
 
 // A Repayment is what a right code will earn once its challenge is used up. The zero value is nothing.
 type Repayment struct {
+	code   *RightCode
+	texts  int64
 	scopes []Scope
-	add    store.Addition
 }
 
-// Prepare does the part of a right code that is harmless to repeat: it remembers the phone, and finds
-// the accounts to repay. If they cannot be read, that is all of them.
-func (l Ledger) Prepare(ctx context.Context, rules settings.Guard, req RightCode) Repayment {
-	if rules.Mode == settings.GuardOff || req.Charge == Flagged {
+// Owed finds the accounts that a right code should repay, and writes nothing. If they cannot be read,
+// that is all of them.
+func (l Ledger) Owed(ctx context.Context, rules settings.Guard, code RightCode) Repayment {
+	if rules.Mode == settings.GuardOff || code.Charge == Flagged {
 		return Repayment{}
 	}
-	r := Repayment{req.Charge.scopes(req.Phone), addition(req.ID, repaidCounter, int64(rules.TextsPerVerification), req.At)}
-	err := l.Store.Together(func() error { return l.remember(ctx, req) }, func() error {
-		accounts, err := l.Read(ctx, req.At, r.scopes...)
-		if err != nil {
-			return err
+	r := Repayment{&code, int64(rules.TextsPerVerification), code.Charge.scopes(code.Phone)}
+	accounts, err := l.Read(ctx, code.At, r.scopes...)
+	if err != nil {
+		audit.Warn(ctx, "recording the right code", err)
+		return r
+	}
+	r.scopes = nil
+	for _, a := range accounts {
+		if a.needsRepaying() {
+			r.scopes = append(r.scopes, a.Scope)
 		}
-		r.scopes = nil
-		for _, a := range accounts {
-			if a.needsRepaying() {
-				r.scopes = append(r.scopes, a.Scope)
-			}
-		}
-		return nil
-	})
-	audit.Warn(ctx, "recording the right code", err)
+	}
 	return r
 }
 
-// Repay takes at most one round of writes.
+// Repay also remembers the phone. It takes one round of writes.
 func (l Ledger) Repay(ctx context.Context, r Repayment) error {
-	return l.addToEach(ctx, r.scopes, r.add)
+	if r.code == nil {
+		return nil
+	}
+	return l.Store.Together(func() error { return l.remember(ctx, *r.code) }, func() error {
+		return l.addToEach(ctx, r.scopes, addition(r.code.ID, repaidCounter, r.texts, r.code.At))
+	})
 }

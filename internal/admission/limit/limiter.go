@@ -55,8 +55,8 @@ func (l Limiter) SpendFirst(ctx context.Context, key string, id store.ChangeID, 
 	return store.Decode[Window](key, item)
 }
 
-// Keep gives a window a longer span. If another request has written it meanwhile, that one's stands.
-func (l Limiter) Keep(ctx context.Context, window store.Record[Window], span time.Duration) error {
+// ExtendTTL keeps a window's item for a longer span. If another request has written it meanwhile, that one's stands.
+func (l Limiter) ExtendTTL(ctx context.Context, window store.Record[Window], span time.Duration) error {
 	doc, _ := json.Marshal(window.Value) // A window always encodes.
 	_, err := l.Store.Swap(ctx, window.Key, window.Version(), store.NewItem(doc), l.Now().Add(span))
 	return err

@@ -48,7 +48,7 @@ func (t *table) Get(_ context.Context, key string) (store.Item, error) {
 	return t.expand(t.items[maphash.String(t.seed, key)]), nil
 }
 
-func (t *table) Peek(ctx context.Context, key string) (store.Item, error) { return t.Get(ctx, key) }
+func (t *table) GetStale(ctx context.Context, key string) (store.Item, error) { return t.Get(ctx, key) }
 
 func (t *table) Swap(_ context.Context, key, from string, next store.Item, expires time.Time) (store.Item, error) {
 	hash := maphash.String(t.seed, key)

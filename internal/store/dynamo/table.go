@@ -42,8 +42,8 @@ func (t *Table) Get(ctx context.Context, key string) (store.Item, error) {
 	return t.get(ctx, key, true)
 }
 
-// Peek implements store.Store.
-func (t *Table) Peek(ctx context.Context, key string) (store.Item, error) {
+// GetStale implements store.Store.
+func (t *Table) GetStale(ctx context.Context, key string) (store.Item, error) {
 	return t.get(ctx, key, false)
 }
 

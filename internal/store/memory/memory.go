@@ -43,8 +43,8 @@ func (s *Store) Get(ctx context.Context, key string) (store.Item, error) {
 	return clone(s.rows[key].item), nil
 }
 
-// Peek implements store.Store.
-func (s *Store) Peek(ctx context.Context, key string) (store.Item, error) { return s.Get(ctx, key) }
+// GetStale implements store.Store.
+func (s *Store) GetStale(ctx context.Context, key string) (store.Item, error) { return s.Get(ctx, key) }
 
 // Swap implements store.Store.
 func (s *Store) Swap(ctx context.Context, key, from string, next store.Item, _ time.Time) (store.Item, error) {

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/phone-otp/phone-otp/internal/test/must"
 	"github.com/phone-otp/phone-otp/internal/test/process"
 	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
@@ -33,7 +34,7 @@ func snapshot(w *world, warm map[string]*process.Function) footprint {
 	}
 	slices.SortFunc(usages, func(a, b usage) int { return a.reads + a.writes - b.reads - b.writes })
 	f := footprint{usage: usages[len(usages)/2], largest: map[string]int{}}
-	for key, size := range must(rig.ItemSizes(context.Background(), w.cloud)) {
+	for key, size := range must.Get(rig.ItemSizes(context.Background(), w.cloud)) {
 		if kind, _, _ := strings.Cut(key, "#"); kind != "baseline" {
 			f.rows, f.largest[kind] = f.rows+1, max(f.largest[kind], size)
 		}

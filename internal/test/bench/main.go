@@ -20,18 +20,13 @@ const (
 	warmUp      = 10
 	warmRounds  = 300
 	coldRounds  = 100
-	otherRounds = 40
+	keyedRounds = 40
 )
 
 func check(err error) {
 	if err != nil {
 		panic(err)
 	}
-}
-
-func must[T any](value T, err error) T {
-	check(err)
-	return value
 }
 
 var sides = []string{"ours", "baseline"}
@@ -80,7 +75,7 @@ func main() {
 	took, trips := measure(w, warm)
 
 	fmt.Print("\n| Measure | Median ms | p99 ms | Baseline median | Baseline p99 | Ratio of medians |\n|---|--:|--:|--:|--:|--:|\n")
-	for _, name := range []string{"Warm send", "Warm verify", "Cold send", "Cold verify", "Keyed send", "Stranger's verify"} {
+	for _, name := range []string{"Warm send", "Warm verify", "Cold send", "Cold verify", "Keyed send"} {
 		ours, base := took[[2]string{name, "ours"}], took[[2]string{name, "baseline"}]
 		fmt.Printf("| %s | %.1f | %.1f | %.1f | %.1f | %.2f |\n",
 			name, millis(ours, 50), millis(ours, 99), millis(base, 50), millis(base, 99), millis(ours, 50)/millis(base, 50))
@@ -115,17 +110,12 @@ func measure(w *world, warm map[string]*process.Function) (took timings, trips m
 			round("Warm", side, warm[side+"/send"], warm[side+"/verify"])
 		}
 	}
-	for range otherRounds {
+	for range keyedRounds {
 		for _, side := range sides {
 			u := w.newUser()
 			u.keyed = true
 			took.add("Keyed send", side, w.send(warm[side+"/send"], u))
 			u.call(warm[side+"/verify"])
-			if side == "ours" {
-				u = w.newStranger()
-			}
-			w.send(warm[side+"/send"], u)
-			took.add("Stranger's verify", side, u.call(warm[side+"/verify"]))
 		}
 	}
 	for range coldRounds {

@@ -21,6 +21,7 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/phone-otp/phone-otp/internal/local"
+	"github.com/phone-otp/phone-otp/internal/test/must"
 	"github.com/phone-otp/phone-otp/internal/test/process"
 )
 
@@ -45,7 +46,7 @@ type storeCall struct {
 }
 
 func newWorld(delay time.Duration) *world {
-	w := &world{delay: delay, dir: must(os.MkdirTemp("", "bench")), cloud: must(local.NewCloud(time.Now))}
+	w := &world{delay: delay, dir: must.Get(os.MkdirTemp("", "bench")), cloud: must.Get(local.NewCloud(time.Now))}
 	w.cloud.Inbox.OnText = func(t local.Text) { w.code.Store(t.Code()) }
 	w.server = httptest.NewServer(w)
 	for side, packages := range map[string]string{"ours": "./functions/...", "baseline": "./internal/test/bench/baseline/..."} {
@@ -66,7 +67,7 @@ func (w *world) ServeHTTP(rw http.ResponseWriter, r *http.Request) {
 	if target := r.Header.Get("X-Amz-Target"); target != "" {
 		start, units := time.Now(), 0.0
 		if strings.HasSuffix(target, "GetItem") {
-			body := must(io.ReadAll(r.Body))
+			body := must.Get(io.ReadAll(r.Body))
 			if r.Body, units = io.NopCloser(bytes.NewReader(body)), 0.5; bytes.Contains(body, []byte(`"ConsistentRead":true`)) {
 				units = 1
 			}
@@ -116,7 +117,7 @@ func (w *world) function(side, name string) *process.Function {
 // invoke times one request up to its reply, and panics unless that has the status.
 func invoke(p *process.Function, event events.APIGatewayProxyRequest, status int) (challengeID string, took time.Duration) {
 	start := time.Now()
-	reply := must(p.Invoke(event))
+	reply := must.Get(p.Invoke(event))
 	took = time.Since(start)
 	var body struct{ Data struct{ ChallengeID string } }
 	if json.Unmarshal([]byte(reply.Body), &body) != nil || reply.StatusCode != status {
@@ -150,7 +151,7 @@ func (u *user) event() (e events.APIGatewayProxyRequest) {
 	if u.keyed {
 		fields["idempotencyKey"] = uuid.NewString()
 	}
-	e.Body = string(must(json.Marshal(fields)))
+	e.Body = string(must.Get(json.Marshal(fields)))
 	e.PathParameters = map[string]string{"id": u.challengeID}
 	e.RequestContext.ExtendedRequestID = "Wq3kXFZ2IAMEb1A="
 	e.RequestContext.Identity = events.APIGatewayRequestIdentity{SourceIP: u.ip, UserArn: "arn:aws:iam::123456789012:role/backend"}
@@ -170,7 +171,7 @@ func (u *user) call(p *process.Function) time.Duration {
 
 func (u *user) mistype(p *process.Function) time.Duration {
 	typo := *u
-	typo.code = fmt.Sprintf("%06d", (must(strconv.Atoi(u.code))+1)%1_000_000)
+	typo.code = fmt.Sprintf("%06d", (must.Get(strconv.Atoi(u.code))+1)%1_000_000)
 	_, took := invoke(p, typo.event(), http.StatusUnauthorized)
 	return took
 }

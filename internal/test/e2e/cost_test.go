@@ -6,9 +6,9 @@ import (
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/challenge"
-	"github.com/phone-otp/phone-otp/internal/local"
 	"github.com/phone-otp/phone-otp/internal/otp"
 	"github.com/phone-otp/phone-otp/internal/store"
+	"github.com/phone-otp/phone-otp/internal/test/must"
 	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
 
@@ -21,8 +21,7 @@ func trips(t *testing.T, r *rig.Rig, call func() rig.Reply) int {
 	return int(time.Since(start) / time.Millisecond)
 }
 
-func TestVerifyTakesThreeRoundTripsAndAtMostFive(t *testing.T) {
-	// With the guard off there is nothing to repay, as there seldom is where it has all the credit that it may.
+func TestVerifyTakesFourRoundTripsAndAtMostFive(t *testing.T) {
 	for mode, fewest := range map[string]int{"off": 3, "enforce": 4} {
 		bubble(t, mode, func(t *testing.T) {
 			r := rig.New(t, rig.Settings{"guard.mode": mode})
@@ -62,7 +61,7 @@ func TestSendWritesTheProvidersAnswerOnlyIfItIsNeeded(t *testing.T) {
 		})
 		id, _ := r.Open(phone)
 		var stored []string
-		for _, d := range must(store.Read[challenge.Challenge](t.Context(), r.Cloud.Table(), otp.ChallengeKey(id))).Value.Deliveries {
+		for _, d := range must.Get(store.Read[challenge.Challenge](t.Context(), r.Cloud.Table(), otp.ChallengeKey(id))).Value.Deliveries {
 			stored = append(stored, d.Provider+" "+d.Result+map[bool]string{true: " presumed"}[d.Presumed()])
 		}
 		equal(t, name, []any{writes, strings.Join(stored, ", ")}, []any{c.writes, c.stored})
@@ -87,10 +86,10 @@ func TestLargestItemsStayUnderOneKilobyte(t *testing.T) {
 	}
 	// A Cognito subject, every resend and guess, and an idempotency key.
 	const subject = "5f0c3a52-6f0e-4a4b-9d4e-0d6c1f1f7a11"
-	token := rig.Bearer(must(local.Token(subject, r.Now())))
+	token := as(r, subject)
 	id := want(t, r.Call("send", rig.Body{"phone": "+5491123456789", "purpose": "verify-phone-profile", "locale": "pt-BR", "idempotencyKey": theKey}, token), ok).ID()
 	check := func(string) {
-		for key, size := range must(rig.ItemSizes(t.Context(), r.Cloud)) {
+		for key, size := range must.Get(rig.ItemSizes(t.Context(), r.Cloud)) {
 			if size > 1024 {
 				t.Errorf("%s has %d bytes", key, size)
 			}

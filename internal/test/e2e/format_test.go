@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/otp"
+	"github.com/phone-otp/phone-otp/internal/test/must"
 	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
 
@@ -24,7 +25,7 @@ type dump struct {
 // restore loads the format 1 table, with each old string replaced by its new one.
 func restore(t *testing.T, oldNew ...string) (*rig.Rig, dump) {
 	var d dump
-	equal(t, "decoding", json.Unmarshal(must(os.ReadFile("testdata/format1.json")), &d), nil)
+	equal(t, "decoding", json.Unmarshal(must.Get(os.ReadFile("testdata/format1.json")), &d), nil)
 	r := rig.New(t)
 	for i, item := range d.Items {
 		d.Items[i] = json.RawMessage(strings.NewReplacer(oldNew...).Replace(string(item)))
@@ -59,7 +60,7 @@ func TestFormat1OpensWhole(t *testing.T) {
 // relabel gives every item of one kind format 2, as a later release might. Its result is 0 while all are unchanged.
 func relabel(t *testing.T, r *rig.Rig, kind string) (changed func() int) {
 	of := func() (items []json.RawMessage) {
-		return slices.DeleteFunc(must(rig.Dump(r.Cloud)), func(item json.RawMessage) bool { return !bytes.Contains(item, []byte(`"pk":{"S":"`+kind)) })
+		return slices.DeleteFunc(must.Get(rig.Dump(r.Cloud)), func(item json.RawMessage) bool { return !bytes.Contains(item, []byte(`"pk":{"S":"`+kind)) })
 	}
 	items := of()
 	for i, item := range items {
@@ -98,6 +99,6 @@ func TestFieldFromALaterReleaseOutlivesAWholeVerification(t *testing.T) {
 	want(t, r.Resend(d.Open), ok)
 	want(t, r.Verify(d.Open, r.LastText().Code()), ok)
 	want(t, r.Consume(d.Open), ok)
-	doc := must(r.Cloud.Table().Get(t.Context(), otp.ChallengeKey(d.Open))).Doc
+	doc := must.Get(r.Cloud.Table().Get(t.Context(), otp.ChallengeKey(d.Open))).Doc
 	equal(t, "it is still in "+string(doc), bytes.Contains(doc, []byte(`"later":[7]`)), true)
 }

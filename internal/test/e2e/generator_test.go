@@ -8,6 +8,7 @@ import (
 	"testing"
 	"time"
 
+	"github.com/phone-otp/phone-otp/internal/test/must"
 	"github.com/phone-otp/phone-otp/internal/test/rig"
 	"github.com/phone-otp/phone-otp/internal/timeout"
 )
@@ -197,7 +198,7 @@ func answerOf(kind string, reply rig.Reply) string {
 	case key == ok && kind == "resend":
 		return fmt.Sprint(key, left, reply.Data["resendCount"])
 	case key == ok && kind == "challenge":
-		expires := must(time.Parse(time.RFC3339, reply.Data["expiresAt"].(string)))
+		expires := must.Get(time.Parse(time.RFC3339, reply.Data["expiresAt"].(string)))
 		return fmt.Sprint(key, left, reply.Data["status"] == "verified", expires.Sub(rig.Start))
 	default:
 		return key

@@ -8,6 +8,8 @@ import (
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/admission/guard"
+	"github.com/phone-otp/phone-otp/internal/admission/ledger"
+	"github.com/phone-otp/phone-otp/internal/test/must"
 	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
 
@@ -70,7 +72,7 @@ func TestGuardTellsSourcesApart(t *testing.T) {
 
 func TestOnlyAConfirmedCodeEarnsCredit(t *testing.T) {
 	repaid := func(r *rig.Rig) int64 {
-		return must(r.Cloud.Table().Get(context.Background(), "guard#debt#country#GB")).Counts["repaid"]
+		return must.Get(r.Cloud.Table().Get(context.Background(), "guard#debt#country#GB")).Counts["repaid"]
 	}
 	bubble(t, "each of two codes, five times at once", func(t *testing.T) {
 		r := rig.New(t)
@@ -88,6 +90,7 @@ func TestOnlyAConfirmedCodeEarnsCredit(t *testing.T) {
 		id, old := r.Open(phone)
 		r.BeforeCompare = once(func() { resend(t, r, id) })
 		want(t, r.Verify(id, old), invalid)
+		equal(t, "a phone is known", strings.Contains(fmt.Sprintf("%s", must.Get(rig.Dump(r.Cloud))), ledger.KnownKey("")), false)
 		equal(t, "texts repaid", repaid(r), 0)
 	})
 	t.Run("a code whose text was only flagged", func(t *testing.T) {

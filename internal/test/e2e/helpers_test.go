@@ -12,6 +12,7 @@ import (
 
 	"github.com/phone-otp/phone-otp/internal/admission/budget"
 	"github.com/phone-otp/phone-otp/internal/local"
+	"github.com/phone-otp/phone-otp/internal/test/must"
 	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
 
@@ -52,7 +53,7 @@ var client = rig.From("203.0.113.7")
 
 // as signs a request in.
 func as(r *rig.Rig, subject string) rig.Option {
-	return rig.Bearer(must(local.Token(subject, r.Now())))
+	return rig.Bearer(must.Get(local.Token(subject, r.Now())))
 }
 
 // want stops the test unless the reply has this key.
@@ -91,7 +92,7 @@ func textsLeft(r *rig.Rig) (n int) {
 }
 
 func budgetSpent(t *testing.T, r *rig.Rig) int {
-	return must(budget.New(r.Cloud.Table()).Spent(t.Context(), budget.Overall, r.Now()))
+	return must.Get(budget.New(r.Cloud.Table()).Spent(t.Context(), budget.Overall, r.Now()))
 }
 
 func attemptsLeft(t *testing.T, r *rig.Rig, id string) any {
@@ -167,10 +168,3 @@ func scattered(i int) string {
 func textOf(c rig.WireCall) string { return c.Form.Get("Message") + c.Form.Get("Body") }
 
 func codeOf(c rig.WireCall) string { return local.Text{Message: textOf(c)}.Code() }
-
-func must[T any](value T, err error) T {
-	if err != nil {
-		panic(err)
-	}
-	return value
-}

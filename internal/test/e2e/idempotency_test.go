@@ -10,6 +10,7 @@ import (
 
 	"github.com/google/uuid"
 
+	"github.com/phone-otp/phone-otp/internal/test/must"
 	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
 
@@ -72,7 +73,7 @@ func TestKeyGetsNothingWithAnotherPhonePurposeOrSubject(t *testing.T) {
 	}
 	want(t, r.Call("send", keyed(rig.Body{"purpose": "2fa-setup"}), client), throttled)
 
-	table := fmt.Sprintf("%s", must(rig.Dump(r.Cloud)))
+	table := fmt.Sprintf("%s", must.Get(rig.Dump(r.Cloud)))
 	equal(t, "in the table", rig.Leaks(table, []string{theKey, strings.ReplaceAll(theKey, "-", ""), theKey[:13]}), "[]")
 	for bad, cause := range map[string]string{"retry-1": "UUID", "": "UUID", uuid.Nil.String(): "random"} {
 		wantCause(t, r.Call("send", keyed(rig.Body{"idempotencyKey": bad})), "idempotencyKey", cause)

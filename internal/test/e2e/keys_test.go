@@ -13,6 +13,7 @@ import (
 	"github.com/phone-otp/phone-otp/internal/auth/secret"
 	"github.com/phone-otp/phone-otp/internal/local"
 	"github.com/phone-otp/phone-otp/internal/store"
+	"github.com/phone-otp/phone-otp/internal/test/must"
 	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
 
@@ -34,7 +35,7 @@ func TestTableDumpRevealsNoCode(t *testing.T) {
 		equal(t, "plain bcrypt matches", bcrypt.CompareHashAndPassword([]byte(hash), []byte(password)) == nil, false)
 	}
 	for value, matches := range map[string]bool{"": false, "another key": false, local.CodeKey: true} {
-		equal(t, "matches under "+value, must(keyring.New(secret.Fixed(value)).Current(t.Context())).Matches(hash, id, code), matches)
+		equal(t, "matches under "+value, must.Get(keyring.New(secret.Fixed(value)).Current(t.Context())).Matches(hash, id, code), matches)
 	}
 }
 
@@ -96,7 +97,7 @@ func TestEveryItemHasAFormatAndExpires(t *testing.T) {
 		equal(t, "decoding", json.Unmarshal(c.Body, &w), nil)
 		equal(t, "format", w.ExpressionAttributeValues[":format"].N, 1)
 		kind, _, _ := strings.Cut(c.Key, "#")
-		ttl := time.Unix(must(json.Number(w.ExpressionAttributeValues[":ttl"].N).Int64()), 0)
+		ttl := time.Unix(must.Get(json.Number(w.ExpressionAttributeValues[":ttl"].N).Int64()), 0)
 		kept[kind] = max(kept[kind], ttl.Sub(r.Now()))
 	}
 	const day = 24 * time.Hour

@@ -7,11 +7,12 @@ import (
 	"testing"
 	"time"
 
+	"github.com/phone-otp/phone-otp/internal/test/must"
 	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
 
 func TestEachRouteThrottlesItsClientAlsoForInvalidRequests(t *testing.T) {
-	r, client := rig.New(t), rig.From("203.0.113.7")
+	r := rig.New(t)
 	for _, c := range []struct {
 		function    string
 		limit, wait int
@@ -25,7 +26,7 @@ func TestEachRouteThrottlesItsClientAlsoForInvalidRequests(t *testing.T) {
 }
 
 func TestThrottledRequestSpendsNothing(t *testing.T) {
-	r, client := rig.New(t, rig.Settings{"throttle.send": "1/1h", "throttle.verify": "1/1h"}), rig.From("203.0.113.7")
+	r := rig.New(t, rig.Settings{"throttle.send": "1/1h", "throttle.verify": "1/1h"})
 	id := want(t, r.Send(phone, client), ok).ID()
 	want(t, r.Verify(id, r.Wrong(), client), invalid)
 	r.Wire.Drain()
@@ -175,7 +176,7 @@ func TestColdInstancesCountAClientByTheStoredLimit(t *testing.T) {
 	r := rig.New(t, rig.Settings{"throttle.challenge": "9/1m"})
 	r.Store(rig.Settings{"throttle.challenge": "2/24h"})
 	want(t, r.NewInstance().Challenge(unknown, client), notFound)
-	for _, raw := range must(rig.Dump(r.Cloud)) {
+	for _, raw := range must.Get(rig.Dump(r.Cloud)) {
 		var item struct{ PK, TTL struct{ S, N string } }
 		if json.Unmarshal(raw, &item) != nil || strings.HasPrefix(item.PK.S, "client#") {
 			equal(t, "the limit is kept until", item.TTL.N, r.Now().Add(24*time.Hour).Unix())

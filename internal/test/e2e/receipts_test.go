@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/local"
+	"github.com/phone-otp/phone-otp/internal/test/must"
 	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
 
@@ -28,7 +29,7 @@ func snsLine(messageID, status string) string {
 }
 
 func reportFailure(r *rig.Rig, sent rig.Reply) {
-	must(r.Receipt(local.LogEvent(snsLine(sent.MessageID(), "FAILURE"))))
+	must.Get(r.Receipt(local.LogEvent(snsLine(sent.MessageID(), "FAILURE"))))
 }
 
 // counted sums a metric over the log.
@@ -107,10 +108,10 @@ func TestReceiptThatComesBeforeTheProvidersAnswerCountsOnce(t *testing.T) {
 	for _, name := range []string{"sns", "aws_sms", "aws_notify"} {
 		r := withReceipts(t, rig.Settings{"external.sms.active_provider": name, "external.sms.notify_configuration_id": "notify-1"})
 		var receipts []json.RawMessage
-		r.Cloud.Inbox.OnReceipt = func(event json.RawMessage) { receipts = append(receipts, event); must(r.Receipt(event)) }
+		r.Cloud.Inbox.OnReceipt = func(event json.RawMessage) { receipts = append(receipts, event); must.Get(r.Receipt(event)) }
 		equal(t, "fate", r.Cloud.Inbox.SetFate(local.Drop), nil)
 		sent := want(t, r.Send(phone), ok)
-		must(r.Receipt(receipts[0]))
+		must.Get(r.Receipt(receipts[0]))
 		equal(t, name, []any{deliveryFailed(t, r, sent.ID()), sent.Line["deliveryFailure"], counted(r, "DeliveryFailures")}, "[true unreachable 1]")
 	}
 }
@@ -119,9 +120,9 @@ func TestLateReceiptIsCountedAndOthersAreNot(t *testing.T) {
 	r := withReceipts(t)
 	sent := want(t, r.Send(phone), ok)
 	r.Advance(72 * time.Hour)
-	must(r.Receipt(local.LogEvent("not JSON "+phone, "{}", "[]", snsLine("another-apps", "FAILURE"), snsLine("", "FAILURE"), snsLine(sent.MessageID(), "SUCCESS"))))
+	must.Get(r.Receipt(local.LogEvent("not JSON "+phone, "{}", "[]", snsLine("another-apps", "FAILURE"), snsLine("", "FAILURE"), snsLine(sent.MessageID(), "SUCCESS"))))
 	for _, junk := range []string{`[]`, `{}`, `{"awslogs":{"data":"?"}}`, `{"Records":[{}]}`} {
-		must(r.Receipt(json.RawMessage(junk)))
+		must.Get(r.Receipt(json.RawMessage(junk)))
 	}
 	equal(t, "counts", []any{counted(r, "ReachedCarrier"), counted(r, "DeliveryFailures"), counted(r, "SpendUSD")}, "[1 0 0.04]")
 	for _, line := range r.Lines() {

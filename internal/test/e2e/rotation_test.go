@@ -10,6 +10,7 @@ import (
 	"github.com/go-jose/go-jose/v4/jwt"
 
 	"github.com/phone-otp/phone-otp/internal/auth/secret"
+	"github.com/phone-otp/phone-otp/internal/test/must"
 	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
 
@@ -26,8 +27,8 @@ func TestSecretThatOthersPresentRotatesWithoutAGap(t *testing.T) {
 			return reply.Key() == notFound
 		},
 		"OTP_JWT_SECRET": func(r *rig.Rig, in *rig.Instance, secret string) bool {
-			signer := must(jose.NewSigner(jose.SigningKey{Algorithm: jose.HS256, Key: []byte(secret)}, nil))
-			token := must(jwt.Signed(signer).Claims(jwt.Claims{Subject: "user-1", Expiry: jwt.NewNumericDate(r.Now().Add(time.Hour))}).Serialize())
+			signer := must.Get(jose.NewSigner(jose.SigningKey{Algorithm: jose.HS256, Key: []byte(secret)}, nil))
+			token := must.Get(jwt.Signed(signer).Claims(jwt.Claims{Subject: "user-1", Expiry: jwt.NewNumericDate(r.Now().Add(time.Hour))}).Serialize())
 			return in.Call("send", rig.Body{"phone": scattered(len(r.Lines())), "purpose": "2fa-setup"}, rig.Bearer(token)).Key() == ok
 		},
 	} {

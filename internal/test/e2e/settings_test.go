@@ -9,6 +9,7 @@ import (
 
 	"github.com/phone-otp/phone-otp/internal/settings"
 	"github.com/phone-otp/phone-otp/internal/store"
+	"github.com/phone-otp/phone-otp/internal/test/must"
 	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
 
@@ -70,8 +71,8 @@ func TestUnreadableStoredSettingsKeepTheLastGoodOnes(t *testing.T) {
 			r.Store(rig.Settings{"auth.otp_max_attempts": 3})
 			id, _ := r.Open(phone)
 			table := r.Cloud.Table()
-			good := must(table.Get(t.Context(), settings.ItemKey))
-			must(table.Swap(t.Context(), settings.ItemKey, good.Version, store.Item{Doc: []byte(doc), Version: "bad"}, time.Time{}))
+			good := must.Get(table.Get(t.Context(), settings.ItemKey))
+			must.Get(table.Swap(t.Context(), settings.ItemKey, good.Version, store.Item{Doc: []byte(doc), Version: "bad"}, time.Time{}))
 			r.Advance(settings.MaxAge)
 
 			for attempts, instance := range map[int]*rig.Instance{3: r.Instance, 4: r.NewInstance()} {
@@ -88,7 +89,7 @@ func TestBadStoredSettingsNeitherUndoNorHoldBackAPause(t *testing.T) {
 		r := rig.New(t)
 		r.Open(phone)
 		item := store.Item{Doc: []byte(`{` + bad + `,"sms.paused":true}`), Version: "v"}
-		must(r.Cloud.Table().Swap(t.Context(), settings.ItemKey, "", item, time.Time{}))
+		must.Get(r.Cloud.Table().Swap(t.Context(), settings.ItemKey, "", item, time.Time{}))
 		r.Advance(settings.MaxAge)
 		for name, in := range map[string]*rig.Instance{"warm": r.Instance, "cold": r.NewInstance()} {
 			equal(t, name, want(t, in.Send(phone), blocked).Line["level"], "WARN")
@@ -99,7 +100,7 @@ func TestBadStoredSettingsNeitherUndoNorHoldBackAPause(t *testing.T) {
 func TestColdInstanceThatCannotReadTheStoredSettingsVerifiesButDoesNotText(t *testing.T) {
 	r := rig.New(t)
 	id, code := r.Open(phone)
-	must(r.Cloud.Table().Swap(t.Context(), settings.ItemKey, "", store.Item{Doc: []byte("{"), Version: "v"}, time.Time{}))
+	must.Get(r.Cloud.Table().Swap(t.Context(), settings.ItemKey, "", store.Item{Doc: []byte("{"), Version: "v"}, time.Time{}))
 	r.Restart()
 	equal(t, "reason", want(t, r.Send(phone), blocked).Line["reason"], "paused")
 	want(t, r.Verify(id, code), ok)

@@ -10,6 +10,7 @@ import (
 	"github.com/go-jose/go-jose/v4"
 	"github.com/go-jose/go-jose/v4/jwt"
 
+	"github.com/phone-otp/phone-otp/internal/test/must"
 	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
 
@@ -25,7 +26,7 @@ func TestSendChecksTokensWithTheConfiguredIssuer(t *testing.T) {
 	key := ed25519.NewKeyFromSeed(make([]byte, ed25519.SeedSize))
 	token := func(issuer, audience string) string {
 		claims := jwt.Claims{Issuer: issuer, Audience: jwt.Audience{audience}, Subject: "user-1", Expiry: jwt.NewNumericDate(rig.Start.Add(time.Hour))}
-		return must(jwt.Signed(must(jose.NewSigner(jose.SigningKey{Algorithm: jose.EdDSA, Key: key}, nil))).Claims(claims).Serialize())
+		return must.Get(jwt.Signed(must.Get(jose.NewSigner(jose.SigningKey{Algorithm: jose.EdDSA, Key: key}, nil))).Claims(claims).Serialize())
 	}
 	site := http.NewServeMux()
 	site.HandleFunc("/.well-known/jwks.json", func(w http.ResponseWriter, _ *http.Request) {
