@@ -6,7 +6,7 @@ FUNCTIONS := send verify resend challenge consume start receipt twilio
 RELEASE := -trimpath -buildvcs=false -ldflags='-s -w -buildid='
 LAMBDA := CGO_ENABLED=0 GOOS=linux GOARCH=arm64 go build $(RELEASE) -tags lambda.norpc
 
-.PHONY: help run test lint package dist/phone-otp.js simulate bench load model fuzz vulncheck
+.PHONY: help run test lint package npm dist/phone-otp.js simulate bench load model fuzz vulncheck
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' Makefile
@@ -21,13 +21,14 @@ lint: ## Run go vet and golangci-lint
 	go vet -tags tools ./...
 	go run github.com/golangci/golangci-lint/v2/cmd/golangci-lint@v2.15.0 run
 
-package: ## Write the Lambda zips, otpctl, the npm tarball and the single-file element to dist/
+package: npm ## Write the Lambda zips and otpctl to dist/, and what make npm writes
 	$(LAMBDA) -o dist/bin/ ./functions/...
 	go run ./internal/release/pack dist $(addprefix dist/bin/,$(FUNCTIONS))
 	rm -r dist/bin
 	CGO_ENABLED=0 go build $(RELEASE) -o dist/otpctl ./cmd/otpctl
+
+npm: dist/phone-otp.js ## Write the npm tarball and the single-file element to dist/
 	go run ./internal/release/npm dist
-	$(MAKE) dist/phone-otp.js
 
 # The single file, with its translations beside it.
 dist/phone-otp.js:

@@ -19,7 +19,7 @@ Parameters:
     Default: ""
     # The shape of JSON members. Whether the keys and values are valid is for otpctl doctor to say.
     AllowedPattern: '(\s*"[^"]+"\s*:\s*("[^"\\]*(\\.[^"\\]*)*"|[-+.0-9eE]+|true|false|\[[\s\S]*\]|\{[\s\S]*\})\s*(,\s*"[^"]+"\s*:[\s\S]*[^,\s]\s*)?)?'
-    ConstraintDescription: must be JSON members with their quotes, which the shell and the SAM CLI each strip; see docs/deploy.md
+    ConstraintDescription: must be JSON members with their quotes, which the shell and the SAM CLI each strip; see docs/deploy-options.md
   CorsOrigins:
     Type: String
     Description: Origins that may call from a browser, such as https://app.example.com, with commas between; * for all.
@@ -129,7 +129,7 @@ Parameters:
     MinValue: 1
   AccessLogs:
     Type: String
-    Description: Whether API Gateway logs each request. The region needs its logging role first; see docs/runbook.md.
+    Description: Whether API Gateway logs each request. The region needs its logging role first; see docs/deploy-options.md.
     Default: "false"
     AllowedValues: ["true", "false"]
   Tracing:

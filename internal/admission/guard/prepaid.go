@@ -21,7 +21,7 @@ const (
 func (g *Guard) charge(ctx context.Context, a ledger.Account, id store.ChangeID, now time.Time) (counted bool, err error) {
 	// Batches come out of the top quarter of the credit, where that is enough for several.
 	kept := a.Kind.MaxCredit * 3 / 4
-	if a.Kind.MaxCredit >= 20*batch && a.Credit() > kept && !a.Unsaved() {
+	if a.Kind.MaxCredit >= 20*batch && a.Credit() > kept {
 		switch paid, busy := g.prepaid.take(a.Scope, now); {
 		case paid:
 			return true, nil

@@ -298,5 +298,6 @@ func TestABalanceIsNotWrittenOntoAScopeThatWasClearedSinceItWasRead(t *testing.T
 		}
 		return nil
 	})
-	f.expectRoom(18, inRange)
+	f.expect(inRange(999), "clear")
+	f.expectRoom(17, inRange)
 }

@@ -48,12 +48,9 @@ func (a *Account) RaiseLimit(country Account) {
 	a.Limit = max(k.limit, min(k.maxLimit, k.limit+int64(k.creditShare*float64(country.Credit()))))
 }
 
-// Unsaved reports whether time has changed the balance since it was stored.
-func (a Account) Unsaved() bool { return a.balance != a.stored.Value }
-
 // replacement is the document to store, or nil if it has not changed.
 func (a Account) replacement() (*store.Replacement, error) {
-	if !a.Unsaved() {
+	if a.balance == a.stored.Value {
 		return nil, nil
 	}
 	doc, err := a.stored.Encode(a.balance)

@@ -38,18 +38,20 @@ func TestVerifyTakesFourRoundTripsAndAtMostFive(t *testing.T) {
 }
 
 func TestSendWritesTheProvidersAnswerOnlyIfItIsNeeded(t *testing.T) {
+	second := []string{"sns_secondary"}
 	for name, c := range map[string]struct {
 		fault    rig.Fault
+		failover []string
 		receipts bool
 		writes   int
 		stored   string
 	}{
-		"accepted":      {nil, false, 1, "sns accepted presumed"},
-		"with receipts": {nil, true, 2, "sns accepted"},
-		"refused":       {rig.Throttled, false, 2, "sns refused, sns_secondary accepted"},
-		"unknown":       {rig.Dropped, false, 2, "sns unknown, sns_secondary accepted"},
+		"accepted":      {nil, second, false, 1, "sns accepted presumed"},
+		"with receipts": {nil, second, true, 2, "sns accepted"},
+		"refused":       {rig.Throttled, second, false, 2, "sns refused, sns_secondary accepted"},
+		"unknown":       {rig.Dropped, []string{}, false, 2, "sns unknown"},
 	} {
-		r, writes := rig.New(t, threeProviders), 0
+		r, writes := rig.New(t, threeProviders, rig.Settings{"external.sms.failover": c.failover}), 0
 		if c.receipts {
 			r.TakeReceipts()
 		}
@@ -59,7 +61,7 @@ func TestSendWritesTheProvidersAnswerOnlyIfItIsNeeded(t *testing.T) {
 			}
 			return map[string]rig.Fault{"sns": c.fault}[provider(call)]
 		})
-		id, _ := r.Open(phone)
+		id := want(t, r.Send(phone), ok).ID()
 		var stored []string
 		for _, d := range must.Get(store.Read[challenge.Challenge](t.Context(), r.Cloud.Table(), otp.ChallengeKey(id))).Value.Deliveries {
 			stored = append(stored, d.Provider+" "+d.Result+map[bool]string{true: " presumed"}[d.Presumed()])

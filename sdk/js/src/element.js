@@ -21,7 +21,7 @@ import { secondsToResend, View } from "./view.js";
 // Server-side rendering imports this module where there is no DOM.
 const Base = globalThis.HTMLElement ?? Object;
 
-/** The whole flow, from a number to a verified challenge. docs/integrate.md lists its attributes and events. */
+/** The whole flow, from a number to a verified challenge. docs/element.md lists its attributes and events. */
 export class PhoneOtpElement extends Base {
   static formAssociated = true;
   static observedAttributes = ["api", "purpose", "phone", "country", "countries", "calling-code", "challenge-id", "lang", "required"];

@@ -5,7 +5,7 @@ import { Picker } from "./picker.js";
 
 /** @import { Region } from "./phones.js" */
 
-/** The regions that the browser's languages name, and then those that they suggest. */
+/** The likely region of the browser's first language, and then the regions that its languages name. */
 function browserRegions() {
   const locales = navigator.languages.flatMap((tag) => {
     try {

@@ -26,7 +26,7 @@ export const regionById = (id) => regions.find((region) => region.id === id?.tri
 export const regionByCallingCode = (code) => regions.find((region) => region.callingCode === code?.replace("+", ""));
 
 /** @param {string} text */
-export const cleanPhone = (text) => clean(text).replace(/[().（）/]/g, "").replace(/^＋/, "+");
+const cleanPhone = (text) => clean(text).replace(/[().（）/]/g, "").replace(/^＋/, "+");
 
 /**
  * The first of these regions whose calling code starts a number with a plus.

@@ -52,12 +52,14 @@ export interface Problem {
 /** A refusal by the API, input that it would refuse, or no answer ("network"). */
 export class OtpError extends Error {
   constructor(key: string, problem?: Problem);
+  /** The API's key, or "network". "phone.invalid", "phone.too_short", "phone.no_country" and "code.invalid" need no request. */
   key: string;
   status: number;
+  /** attemptsRemaining, retryAfterSeconds or optedOut, where there is one. */
   vars: Record<string, number>;
   details: string[];
   correlationId: string | undefined;
-  /** Whether the request may have taken effect all the same. */
+  /** Whether the request may have taken effect all the same. After a verify, ask challenge(). */
   get uncertain(): boolean;
 }
 
