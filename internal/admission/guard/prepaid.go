@@ -9,7 +9,7 @@ import (
 	"github.com/phone-otp/phone-otp/internal/store"
 )
 
-// A busy scope would take a write for every text. So while it is near its cap of credit, an instance pays
+// A busy scope would take a write for every text. So while its credit is over the cap, an instance pays
 // for a batch of texts at once, and has batchLife to use them. The count is never too low. But right codes
 // refill the credit meanwhile, so each instance that holds a batch raises the cap by that much.
 const (
@@ -19,9 +19,9 @@ const (
 
 // charge counts one text unless the account has become full, and reports whether it did.
 func (g *Guard) charge(ctx context.Context, a ledger.Account, id store.ChangeID, now time.Time) (counted bool, err error) {
-	// Batches come out of the top quarter of the credit, where that is enough for several.
-	kept := a.Kind.MaxCredit * 3 / 4
-	if a.Kind.MaxCredit >= 20*batch && a.Credit() > kept {
+	// Batches come only from credit above the cap, so one that is wasted costs no cover for an outage.
+	kept := a.Kind.MaxCredit
+	if kept >= 20*batch && a.Credit() > kept {
 		switch paid, busy := g.prepaid.take(a.Scope, now); {
 		case paid:
 			return true, nil

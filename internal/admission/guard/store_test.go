@@ -138,10 +138,10 @@ func TestWritesExpireAndNameNoPhone(t *testing.T) {
 	}
 }
 
-// fillCredit takes the users' network, one prefix and their country to their caps of credit.
+// fillCredit takes the users' network, one prefix and their country over their caps of credit.
 func (f *fixture) fillCredit() {
 	f.from = usersNetwork
-	for i := range 250 {
+	for i := range 300 {
 		f.signUp(inPrefix(i))
 	}
 }
@@ -151,7 +151,7 @@ func TestBusyScopesTakeAWriteForEveryTenTextsAndRightCodes(t *testing.T) {
 	f.fillCredit()
 	s := f.watch(nil)
 	for i := range 50 {
-		f.signUp(inPrefix(250 + i))
+		f.signUp(inPrefix(300 + i))
 	}
 	for _, kind := range []string{"prefix", "network", "country"} {
 		writes := slices.DeleteFunc(slices.Clone(s.calls), func(c call) bool { return c.op == "get" || !strings.Contains(c.key, "#"+kind+"#") })
@@ -162,8 +162,8 @@ func TestBusyScopesTakeAWriteForEveryTenTextsAndRightCodes(t *testing.T) {
 }
 
 func TestPayingInBatchesNeitherPassesALimitNorWastesMuchCredit(t *testing.T) {
-	// The prefix has a credit of 300 and a limit of 40. Instances that send twice waste its top quarter.
-	for instances, want := range map[int][2]int{1: {330, 350}, 7: {265, 350}, 300: {265, 280}, 600: {330, 350}} {
+	// The prefix has a credit of about 340, a cap of 300 and a limit of 40. Instances that send twice waste what is over the cap.
+	for instances, want := range map[int][2]int{1: {370, 390}, 7: {335, 390}, 300: {335, 350}, 600: {370, 390}} {
 		f := newFixture(t)
 		f.fillCredit()
 		guards, admitted := make([]*guard.Guard, instances), 0
@@ -200,8 +200,8 @@ func TestBatchesThatWereNotUsedInTimeAddNothingToTheCap(t *testing.T) {
 			admitted++
 		}
 	}
-	if admitted < 265 || admitted > 350 {
-		t.Errorf("%d admitted, with a credit of 300 and a limit of 40", admitted)
+	if admitted < 335 || admitted > 390 {
+		t.Errorf("%d admitted, with a credit of about 340 and a limit of 40", admitted)
 	}
 }
 
@@ -256,7 +256,7 @@ func TestStaleReadsNeitherPassALimitNorLetBatchesTakeAllTheCredit(t *testing.T) 
 	}
 	prefix, err := f.ledger.Read(t.Context(), f.now, ledger.Scope{Kind: ledger.Prefix, Name: "+447400"})
 	f.ok(err)
-	if admitted < 265 || prefix[0].Debt() != 40 {
+	if admitted < 335 || prefix[0].Debt() != 40 {
 		t.Errorf("%d admitted, leaving a debt of %d", admitted, prefix[0].Debt())
 	}
 }

@@ -60,9 +60,9 @@ func (a Account) replacement() (*store.Replacement, error) {
 	return &store.Replacement{From: a.stored.Version(), Next: store.NewItem(doc)}, nil
 }
 
-// needsRepaying is false where a right code would change next to nothing, which spares most writes: in an
-// account at its cap of credit, and in a range that owes a single text. That is soon forgiven, and a range's
-// credit would fade within hours.
+// needsRepaying is false where a right code would change next to nothing, which spares most writes. One
+// case is an account that is an eighth over its cap of credit, halfway to being cut back. The other is a
+// range that owes a single text: that is soon forgiven, and a range's credit would fade within hours.
 func (a Account) needsRepaying() bool {
-	return a.Credit() < a.Kind.MaxCredit && (a.Kind != Range || a.Debt() != 1)
+	return a.Credit() < a.Kind.MaxCredit*9/8 && (a.Kind != Range || a.Debt() != 1)
 }

@@ -16,7 +16,7 @@ import (
 
 const (
 	// history is enough verifications to bring the users' prefixes, network and country to their caps of credit.
-	history     = 350
+	history     = 400
 	warmUp      = 10
 	warmRounds  = 300
 	coldRounds  = 100

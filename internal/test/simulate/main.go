@@ -12,7 +12,7 @@ import (
 )
 
 // firstPublishedSeed is above every seed that the guard was tuned on.
-const firstPublishedSeed = 2001
+const firstPublishedSeed = 3001
 
 func main() {
 	first := flag.Uint64("seed", firstPublishedSeed, "the first seed")
