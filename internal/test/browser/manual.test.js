@@ -3,7 +3,7 @@ import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import { OtpClient } from "../../../sdk/js/src/index.js";
-import { enterCode, newPage, requestCode, startApp } from "./browser.js";
+import { button, enterCode, newPage, requestCode, sees, startApp } from "./browser.js";
 import { inRepo, startApi } from "./stack.js";
 
 const read = (path) => readFileSync(inRepo(path), "utf8");
@@ -31,6 +31,18 @@ test("it retries a dropped call to the backend, and a reload during one repeats 
   await enterCode(page, await api.code());
   await page.waitForURL(`${app}/welcome`);
   assert.equal(fates.length, 0);
+});
+
+test("the README's form carries a verified challenge", async (t) => {
+  const api = await startApi(t);
+  const app = await startApp(t, () => blocks("html", "README.md")[0].replaceAll("http://127.0.0.1:3000", api.url));
+  const page = await newPage(t);
+  await page.goto(app);
+  await requestCode(page);
+  await enterCode(page, await api.code());
+  await sees(page, "Phone number verified");
+  const [request] = await Promise.all([page.waitForRequest(`${app}/signup`), button(page, "Sign up").click()]);
+  assert.equal((await new OtpClient(api.url).challenge(request.postDataJSON().challengeId)).status, "verified");
 });
 
 test("the manual's browser test passes", async (t) => {

@@ -82,7 +82,7 @@ const someARN = "arn:aws:secretsmanager:us-east-1:123456789012:secret:phone-otp/
 func TestManualsCommandsNameRealParametersAndLeaveNoFileInTheCheckout(t *testing.T) {
 	all, deploys := parameters(), 0
 	unquote := strings.NewReplacer(`\"`, `"`, `"`, "", "'", "", "$ARN", someARN)
-	for _, page := range []string{"README.md", "docs/deploy.md"} {
+	for _, page := range []string{"README.md", "docs/deploy.md", "docs/deploy-options.md", "docs/delivery.md", "docs/from-twilio.md"} {
 		for line := range strings.Lines(read(page)) {
 			if !strings.HasPrefix(line, "    ") {
 				continue
