@@ -35,9 +35,9 @@ type Request struct {
 
 // Decision is the guard's answer for one text.
 type Decision struct {
-	// Refused is never true in Monitor.
+	// Refused is never true in monitor mode.
 	Refused bool
-	// Flagged marks a text that Monitor admits and Enforce would refuse.
+	// Flagged marks a text that monitor mode admits and enforce mode would refuse.
 	Flagged bool
 	// Suspicious marks a refusal that a captcha may lift.
 	Suspicious bool
@@ -76,7 +76,7 @@ func (g *Guard) Admit(ctx context.Context, rules settings.Guard, req Request) (D
 	case rules.Mode == settings.GuardOff:
 		return Decision{Reason: "off"}, nil
 	case rules.Mode == settings.GuardMonitor && req.Charge == ledger.Flagged:
-		// Under Enforce there would have been no challenge to resend.
+		// In enforce mode there would have been no challenge to resend.
 		return Decision{Flagged: true, Reason: "send_flagged", Charge: ledger.Flagged}, nil
 	}
 	d, err := g.judge(ctx, req)

@@ -9,7 +9,7 @@ import (
 	"github.com/phone-otp/phone-otp/internal/admission/ledger"
 )
 
-// judge decides as Enforce does.
+// judge decides as enforce mode does.
 func (g *Guard) judge(ctx context.Context, req Request) (Decision, error) {
 	var accounts []ledger.Account
 	var operator overrides

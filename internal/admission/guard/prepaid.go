@@ -20,13 +20,13 @@ const (
 // charge counts one text unless the account has become full, and reports whether it did.
 func (g *Guard) charge(ctx context.Context, a ledger.Account, id store.ChangeID, now time.Time) (counted bool, err error) {
 	// Batches come only from credit above the cap, so one that is wasted costs no cover for an outage.
-	kept := a.Kind.MaxCredit
-	if kept >= 20*batch && a.Credit() > kept {
+	maxCredit := a.Kind.MaxCredit
+	if maxCredit >= 20*batch && a.Credit() > maxCredit {
 		switch paid, busy := g.prepaid.take(a.Scope, now); {
 		case paid:
 			return true, nil
 		case busy:
-			if counted, err = g.ledger.AddTexts(ctx, a, id, batch, -kept, now); counted {
+			if counted, err = g.ledger.AddTexts(ctx, a, id, batch, -maxCredit, now); counted {
 				g.prepaid.put(a.Scope, batch-1, now)
 			}
 			if counted || err != nil {

@@ -27,7 +27,7 @@ func (b balance) Credit() int64 { return max(0, -b.Debt()) }
 // sentAtDebt is the value that the sent counter has when the debt is this much.
 func (b balance) sentAtDebt(debt int64) int64 { return debt + b.repaid + b.Forgiven }
 
-// settled brings a balance up to now. Each change to the document costs a write, so it moves in
+// settled brings a balance up to now. Requests race to store each change, so it moves in
 // steps of the kind's leakEvery, and lets credit run a quarter over the cap before cutting it back.
 func (b balance) settled(k *Kind, now time.Time) balance {
 	if b == (balance{}) {

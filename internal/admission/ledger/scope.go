@@ -15,7 +15,7 @@ const KeyPrefix = "guard#debt#"
 // an unknown one, whose texts are judged by their destination alone.
 type Source struct{ Address, Network string }
 
-// A Scope is a set of texts that share one ledger. Its name is the one that operators see.
+// A Scope is a set of texts that share one balance. Its name is the one that operators see.
 type Scope struct {
 	Kind *Kind
 	Name string

@@ -58,10 +58,14 @@ func (in *Issuer) askGuard(ctx context.Context, call *admission.Call, req guard.
 }
 
 func guardRequest(call *admission.Call, key keyring.Key, req admission.Request) guard.Request {
-	return guard.Request{
+	text := guard.Request{
 		ID: call.ID, At: call.Now, Phone: req.Phone, PhoneKey: admission.PhoneDigest(key, req.Phone.E164),
 		Charge: ledger.Charge(req.Charge),
 	}
+	if call.HasClient() {
+		text.Source = source(key, call.Client)
+	}
+	return text
 }
 
 // source names a client and its network for the guard. A network is a /16, or in IPv6 a /32, which

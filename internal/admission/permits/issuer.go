@@ -82,9 +82,6 @@ func (in *Issuer) charge(ctx context.Context, p *Permit, req admission.Request, 
 		return err
 	}
 	text := guardRequest(call, key, req)
-	if call.HasClient() {
-		text.Source = source(key, call.Client)
-	}
 	window := store.Absent[limit.Window](req.Allowance.Key(text.PhoneKey))
 	p.phone, err = in.limiter.Spend(ctx, window, call.ID, call.Settings.PhoneRates(req.TestNumber)...)
 	if _, full := errors.AsType[limit.ExceededError](err); full {
