@@ -15,7 +15,6 @@ import (
 	"github.com/phone-otp/phone-otp/internal/operator/client"
 	"github.com/phone-otp/phone-otp/internal/operator/support"
 	"github.com/phone-otp/phone-otp/internal/phone"
-	"github.com/phone-otp/phone-otp/internal/phone/plan"
 	"github.com/phone-otp/phone-otp/internal/settings"
 	"github.com/phone-otp/phone-otp/internal/store"
 	"github.com/phone-otp/phone-otp/internal/store/dynamo"
@@ -104,7 +103,7 @@ func (t target) openPhone(ctx context.Context, arg phoneArg) (records, phone.Num
 
 func (d records) readPhone(words []string) (phone.Number, error) {
 	text := strings.Join(words, " ")
-	n, err := d.Settings.ReadPhone(plan.Reader{}, text, true, "", d.Now)
+	n, err := d.Settings.ReadPhone(text, true, "", d.Now)
 	if err != nil {
 		return phone.Number{}, fmt.Errorf("the phone %q %w", text, err)
 	}

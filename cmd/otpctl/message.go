@@ -9,7 +9,6 @@ import (
 	"github.com/phone-otp/phone-otp/internal/challenge"
 	"github.com/phone-otp/phone-otp/internal/delivery"
 	"github.com/phone-otp/phone-otp/internal/delivery/message"
-	"github.com/phone-otp/phone-otp/internal/delivery/message/style"
 	"github.com/phone-otp/phone-otp/internal/phone"
 	"github.com/phone-otp/phone-otp/internal/settings"
 )
@@ -53,7 +52,7 @@ func (cmd *messagePreview) Run(ctx context.Context, c *console) error {
 	}
 	providers := sending.Delivery.Providers()
 	text := message.Compose(sending.Style, language, cmd.Purpose, "012345", s.Rules.TTL)
-	size := style.Measure(text)
+	size := message.Measure(text)
 	if cmd.JSON {
 		return c.json(map[string]any{
 			"text": text, "language": language, "encoding": size.Encoding, "units": size.Units, "segments": size.Segments,

@@ -11,7 +11,7 @@ import (
 	"github.com/phone-otp/phone-otp/internal/challenge"
 	"github.com/phone-otp/phone-otp/internal/operator/client"
 	"github.com/phone-otp/phone-otp/internal/otp"
-	"github.com/phone-otp/phone-otp/internal/phone/input"
+	"github.com/phone-otp/phone-otp/internal/phone"
 	phoneotp "github.com/phone-otp/phone-otp/sdk/go"
 )
 
@@ -90,8 +90,8 @@ func (r *smokeRun) open(ctx context.Context) (challengeID string, err error) {
 func (r *smokeRun) verify(ctx context.Context) error {
 	lines := bufio.NewScanner(r.c.in)
 	for fmt.Fprint(r.c.log, "Code: "); lines.Scan(); fmt.Fprint(r.c.log, "Code: ") {
-		code := input.CleanCode(lines.Text())
-		if err := input.CheckCode(code); err != nil {
+		code := phone.CleanCode(lines.Text())
+		if err := phone.CheckCode(code); err != nil {
 			fmt.Fprintf(r.c.log, "The code %v.\n", err)
 			continue
 		}

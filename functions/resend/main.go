@@ -1,11 +1,8 @@
 // Command resend is the Lambda function behind POST /api/v1/auth/resend-otp.
 package main
 
-import (
-	"github.com/phone-otp/phone-otp/internal/app"
-	"github.com/phone-otp/phone-otp/internal/app/sender"
-)
+import "github.com/phone-otp/phone-otp/internal/app"
 
 func main() {
-	app.Run(sender.ResendRoute)
+	app.Run((*app.App).Resend)
 }

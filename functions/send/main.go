@@ -1,11 +1,8 @@
 // Command send is the Lambda function behind POST /api/v1/auth/send-otp.
 package main
 
-import (
-	"github.com/phone-otp/phone-otp/internal/app"
-	"github.com/phone-otp/phone-otp/internal/app/send"
-)
+import "github.com/phone-otp/phone-otp/internal/app"
 
 func main() {
-	app.Run(send.Route)
+	app.Run((*app.App).Send)
 }

@@ -1,11 +1,8 @@
 // Command twilio is the Lambda function that serves Twilio Verify's API, under /v2/Services/.
 package main
 
-import (
-	"github.com/phone-otp/phone-otp/internal/app"
-	"github.com/phone-otp/phone-otp/internal/app/twilioapi"
-)
+import "github.com/phone-otp/phone-otp/internal/app"
 
 func main() {
-	app.Run(twilioapi.Route)
+	app.Run((*app.App).Twilio)
 }

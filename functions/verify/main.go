@@ -1,11 +1,8 @@
 // Command verify is the Lambda function behind POST /api/v1/auth/verify-otp.
 package main
 
-import (
-	"github.com/phone-otp/phone-otp/internal/api"
-	"github.com/phone-otp/phone-otp/internal/app"
-)
+import "github.com/phone-otp/phone-otp/internal/app"
 
 func main() {
-	app.Run(func(a *app.App) (api.Handler, error) { return a.Gateway.Verify(), nil })
+	app.Run((*app.App).Verify)
 }

@@ -4,13 +4,12 @@ import (
 	"context"
 
 	"github.com/phone-otp/phone-otp/internal/challenge"
-	"github.com/phone-otp/phone-otp/internal/phone"
 )
 
 const maxIdempotencyKey = 255
 
 // Consume is POST /api/v1/auth/consume-challenge.
-func (g *Gateway) Consume(plans phone.Reader) Handler {
+func (g *Gateway) Consume() Handler {
 	return g.Handler(Route{
 		Name:           "consume",
 		NamedChallenge: IDInBody,
@@ -21,7 +20,7 @@ func (g *Gateway) Consume(plans phone.Reader) Handler {
 			}
 			want := challenge.Expectation{Purpose: Field(f, "purpose", Required, ParsePurpose)}
 			// Without the account's phone, anyone could pass a second factor with their own.
-			want.Phone = Field(f, "phone", want.Purpose == challenge.Login, r.Phone(plans, true, "")).E164
+			want.Phone = Field(f, "phone", want.Purpose == challenge.Login, r.Phone(true, "")).E164
 			want.Subject = Field(f, "subject", want.Purpose.SignedIn(), Filled(UpTo(challenge.MaxSubject)))
 			idempotencyKey := Field(f, "idempotencyKey", Optional, Filled(UpTo(maxIdempotencyKey)))
 			found, err := g.Find(ctx, r, f)

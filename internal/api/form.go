@@ -11,7 +11,6 @@ import (
 
 	"github.com/phone-otp/phone-otp/internal/challenge"
 	"github.com/phone-otp/phone-otp/internal/phone"
-	"github.com/phone-otp/phone-otp/internal/phone/input"
 )
 
 // validationError holds one message for each bad field. None quotes the request.
@@ -100,12 +99,12 @@ func Filled(parse func(string) (string, error)) func(string) (string, error) {
 
 func (r *Request) code(s string) (string, error) {
 	if r.Settings.LenientInput {
-		s = input.CleanCode(s)
+		s = phone.CleanCode(s)
 	}
-	return s, input.CheckCode(s)
+	return s, phone.CheckCode(s)
 }
 
 // Phone reads a phone by the request's settings.
-func (r *Request) Phone(plans phone.Reader, asTyped bool, region string) func(string) (phone.Number, error) {
-	return func(s string) (phone.Number, error) { return r.Settings.ReadPhone(plans, s, asTyped, region, r.Now) }
+func (r *Request) Phone(asTyped bool, region string) func(string) (phone.Number, error) {
+	return func(s string) (phone.Number, error) { return r.Settings.ReadPhone(s, asTyped, region, r.Now) }
 }

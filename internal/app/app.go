@@ -18,6 +18,7 @@ import (
 	"github.com/phone-otp/phone-otp/internal/audit"
 	"github.com/phone-otp/phone-otp/internal/auth/keyring"
 	"github.com/phone-otp/phone-otp/internal/auth/secret"
+	"github.com/phone-otp/phone-otp/internal/delivery/receipts"
 	"github.com/phone-otp/phone-otp/internal/otp"
 	"github.com/phone-otp/phone-otp/internal/settings"
 	"github.com/phone-otp/phone-otp/internal/store/dynamo"
@@ -73,6 +74,9 @@ func New(env Env) (*App, error) {
 		Log:      audit.NewLog(env.Log, cmp.Or(env.Getenv("OTP_METRICS_NAMESPACE"), "PhoneOTP")),
 		Now:      env.Now,
 		Origins:  origins,
+	}
+	if env.Getenv("OTP_RECEIPTS") == "true" {
+		gateway.Service.Receipts = receipts.Book{Store: table, Now: env.Now}
 	}
 	if shared := env.Secret("OTP_PROXY_SECRET"); shared != nil {
 		gateway.Proxy = &api.Proxy{Secret: shared, Header: cmp.Or(env.Getenv("OTP_PROXY_HEADER"), api.CloudFrontHeader)}

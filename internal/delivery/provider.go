@@ -1,4 +1,4 @@
-// Package delivery says what a provider is asked and what it answers. Package router does the asking.
+// Package delivery hands a text to one provider after another, until one takes it.
 package delivery
 
 import (

@@ -10,7 +10,6 @@ import (
 
 	"github.com/phone-otp/phone-otp/internal/api"
 	"github.com/phone-otp/phone-otp/internal/phone"
-	"github.com/phone-otp/phone-otp/internal/phone/input"
 )
 
 // mountDev adds the routes by which a developer or a test suite watches and steers the server.
@@ -42,7 +41,7 @@ func (s *Server) inbox(w http.ResponseWriter, r *http.Request) {
 		Code string `json:"code"`
 	}
 	// A plus that was not escaped arrives as a space.
-	wanted := phone.Identity("+" + strings.TrimPrefix(input.CleanPhone(r.URL.Query().Get("phone")), "+"))
+	wanted := phone.Identity("+" + strings.TrimPrefix(phone.CleanPhone(r.URL.Query().Get("phone")), "+"))
 	entries := []entry{}
 	for _, text := range s.Cloud.Inbox.Texts() {
 		if !r.URL.Query().Has("phone") || phone.Identity(text.Phone) == wanted {

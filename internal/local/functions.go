@@ -8,12 +8,6 @@ import (
 
 	"github.com/phone-otp/phone-otp/internal/api"
 	"github.com/phone-otp/phone-otp/internal/app"
-	"github.com/phone-otp/phone-otp/internal/app/send"
-	"github.com/phone-otp/phone-otp/internal/app/sender"
-	"github.com/phone-otp/phone-otp/internal/app/start"
-	"github.com/phone-otp/phone-otp/internal/app/tracking"
-	"github.com/phone-otp/phone-otp/internal/app/twilioapi"
-	"github.com/phone-otp/phone-otp/internal/phone/plan"
 )
 
 // Route is where API Gateway mounts a function.
@@ -34,15 +28,15 @@ func Signed(function string) bool { return function == "consume" || function == 
 
 // Functions builds the handlers of Routes, and Twilio's API, on one instance, as the functions' own mains do.
 func Functions(a *app.App) (map[string]api.Handler, error) {
-	functions := map[string]api.Handler{"verify": a.Gateway.Verify(), "consume": a.Gateway.Consume(plan.Reader{})}
-	for name, build := range map[string]func(*app.App) (api.Handler, error){
-		"send": send.Route, "start": start.Route, "twilio": twilioapi.Route, "resend": sender.ResendRoute, "challenge": tracking.ChallengeRoute,
+	functions := map[string]api.Handler{}
+	for name, build := range map[string]func() (api.Handler, error){
+		"send": a.Send, "start": a.Start, "resend": a.Resend, "verify": a.Verify, "challenge": a.Challenge, "consume": a.Consume, "twilio": a.Twilio,
 	} {
 		var err error
 		if name == "twilio" && a.Secret("OTP_TWILIO_VERIFY_SECRET") == nil {
 			continue
 		}
-		if functions[name], err = build(a); err != nil {
+		if functions[name], err = build(); err != nil {
 			return nil, err
 		}
 	}

@@ -11,7 +11,6 @@ import (
 
 	"github.com/phone-otp/phone-otp/internal/api"
 	"github.com/phone-otp/phone-otp/internal/app"
-	"github.com/phone-otp/phone-otp/internal/app/receipt"
 	"github.com/phone-otp/phone-otp/internal/local/web"
 	"github.com/phone-otp/phone-otp/internal/version"
 )
@@ -92,7 +91,7 @@ func (s *Server) takeReceipts() error {
 	if err != nil {
 		return err
 	}
-	handle, err := receipt.New(a)
+	handle, err := a.Receipt()
 	// The function logs its own failures.
 	s.Cloud.Inbox.OnReceipt = func(event json.RawMessage) { _, _ = handle(context.Background(), event) }
 	return err

@@ -1,5 +1,4 @@
-// Package phone holds what can be said about a phone number without the numbering plans, which
-// live in package plan.
+// Package phone reads phone numbers and codes, and says which numbers may be texted.
 package phone
 
 import (

@@ -6,7 +6,7 @@ import (
 	"github.com/phone-otp/phone-otp/internal/admission/limit"
 	"github.com/phone-otp/phone-otp/internal/challenge"
 	"github.com/phone-otp/phone-otp/internal/delivery"
-	"github.com/phone-otp/phone-otp/internal/delivery/message/style"
+	"github.com/phone-otp/phone-otp/internal/delivery/message"
 	"github.com/phone-otp/phone-otp/internal/phone"
 )
 
@@ -80,10 +80,10 @@ func (s *Sending) keys() []key {
 	indiaID := matching(`\w{1,50}`, "1 to 50 letters or digits")
 	awsID := matching(`[\w:/-]{1,256}`, "its id or ARN")
 	return []key{
-		{"sms.brand", `""`, into(&s.Style.Brand, checked(text, style.CheckBrand))},
-		{"sms.webotp_domain", `""`, into(&s.Style.WebOTPDomain, checked(text, style.CheckDomain))},
-		{"sms.android_app_hash", `""`, into(&s.Style.AndroidAppHash, checked(text, style.CheckAppHash))},
-		{"sms.templates", `{}`, into(&s.Style.Templates, checked(object(text), style.CheckTemplates))},
+		{"sms.brand", `""`, into(&s.Style.Brand, checked(text, message.CheckBrand))},
+		{"sms.webotp_domain", `""`, into(&s.Style.WebOTPDomain, checked(text, message.CheckDomain))},
+		{"sms.android_app_hash", `""`, into(&s.Style.AndroidAppHash, checked(text, message.CheckAppHash))},
+		{"sms.templates", `{}`, into(&s.Style.Templates, checked(object(text), message.CheckTemplates))},
 
 		{"sms.sender_id", `""`, into(&s.Delivery.SenderID, optional(senderID))},
 		{"sms.origination_number", `""`, into(&s.Delivery.OriginationNumber, optional(origination))},

@@ -7,14 +7,14 @@ import (
 	"slices"
 
 	"github.com/phone-otp/phone-otp/internal/delivery"
-	"github.com/phone-otp/phone-otp/internal/delivery/message/style"
+	"github.com/phone-otp/phone-otp/internal/delivery/message"
 )
 
 // Sending is how texts are worded and who carries them. It can differ by country.
 type Sending struct {
 	// Country is the key in sms.by_country, or "" for all other countries.
 	Country  string
-	Style    style.Options
+	Style    message.Options
 	Delivery delivery.Config
 }
 

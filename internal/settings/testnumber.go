@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/phone"
-	"github.com/phone-otp/phone-otp/internal/phone/input"
 )
 
 // testNumberSends bounds a day's guesses at a code that never changes, and leaves room for a test suite.
@@ -35,17 +34,17 @@ func (s *Settings) TestNumber(e164 string, now time.Time) (TestNumber, bool) {
 // ReadPhone reads a phone by these settings. With asTyped it is read as a person in region would
 // write it, or else one in the default region. A test number stands as it was configured, whatever
 // the numbering plans make of it.
-func (s *Settings) ReadPhone(plans phone.Reader, text string, asTyped bool, region string, now time.Time) (phone.Number, error) {
+func (s *Settings) ReadPhone(text string, asTyped bool, region string, now time.Time) (phone.Number, error) {
 	literal := text
 	if asTyped {
-		if literal = input.CleanPhone(text); strings.HasPrefix(literal, "00") {
+		if literal = phone.CleanPhone(text); strings.HasPrefix(literal, "00") {
 			literal = "+" + literal[2:]
 		}
 	}
 	if _, test := s.TestNumber(literal, now); test {
-		return plans.Describe(literal), nil
+		return phone.Describe(literal), nil
 	}
-	return plans.Read(text, phone.ReadOptions{
+	return phone.Read(text, phone.ReadOptions{
 		AsTyped: asTyped, Region: cmp.Or(region, s.DefaultRegion), Policy: s.Policy, ExtraMobiles: s.ExtraMobiles,
 	})
 }
@@ -55,10 +54,10 @@ func testNumber(raw []byte) (TestNumber, error) {
 	if err != nil || len(fields) != 3 {
 		return TestNumber{}, errors.New(`must have exactly the strings "phone", "code" and "until"`)
 	}
-	if err := input.CheckPhone(fields["phone"]); err != nil {
+	if err := phone.CheckPhone(fields["phone"]); err != nil {
 		return TestNumber{}, fmt.Errorf("phone %w", err)
 	}
-	if err := input.CheckCode(fields["code"]); err != nil {
+	if err := phone.CheckCode(fields["code"]); err != nil {
 		return TestNumber{}, fmt.Errorf("code %w", err)
 	}
 	lastDay, err := time.Parse(time.DateOnly, fields["until"])

@@ -15,7 +15,6 @@ import (
 	"github.com/phone-otp/phone-otp/internal/api"
 	"github.com/phone-otp/phone-otp/internal/challenge"
 	"github.com/phone-otp/phone-otp/internal/delivery/message"
-	"github.com/phone-otp/phone-otp/internal/delivery/message/style"
 	"github.com/phone-otp/phone-otp/internal/otp"
 	"github.com/phone-otp/phone-otp/internal/otp/outbound"
 	"github.com/phone-otp/phone-otp/internal/phone"
@@ -104,14 +103,14 @@ func (r *request) screen(n phone.Number) error {
 // senderFor is the Sender with this request's wording, which must pass the checks that the settings do.
 func (a API) senderFor(form url.Values, req otp.SendRequest, sending *settings.Sending) (*outbound.Sender, error) {
 	name, hash, wording := form.Get("CustomFriendlyName"), form.Get("AppHash"), sending.Style
-	if err := style.CheckBrand(name); err != nil {
+	if err := message.CheckBrand(name); err != nil {
 		return nil, invalid("CustomFriendlyName", err)
 	}
-	if err := style.CheckAppHash(hash); err != nil {
+	if err := message.CheckAppHash(hash); err != nil {
 		return nil, invalid("AppHash", err)
 	}
 	wording.Brand, wording.AndroidAppHash = cmp.Or(name, wording.Brand), cmp.Or(hash, wording.AndroidAppHash)
-	sample := func(o style.Options) string {
+	sample := func(o message.Options) string {
 		return a.Sender.Compose(o, req.Language, string(purpose), "000000", time.Minute)
 	}
 	if req.Phone.Country == "IN" && sending.Delivery.IndiaTemplateID != "" && sample(wording) != sample(sending.Style) {
@@ -121,7 +120,7 @@ func (a API) senderFor(form url.Values, req otp.SendRequest, sending *settings.S
 		return nil, invalid("CustomFriendlyName or AppHash", fmt.Sprint("does not fit: ", err))
 	}
 	sender := *a.Sender
-	sender.Compose = func(_ style.Options, language, purpose, code string, lifetime time.Duration) string {
+	sender.Compose = func(_ message.Options, language, purpose, code string, lifetime time.Duration) string {
 		if form.Get("Locale") != "" {
 			language = req.Language
 		}

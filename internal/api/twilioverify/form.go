@@ -10,7 +10,6 @@ import (
 
 	"github.com/phone-otp/phone-otp/internal/api"
 	"github.com/phone-otp/phone-otp/internal/phone"
-	"github.com/phone-otp/phone-otp/internal/phone/plan"
 )
 
 var (
@@ -58,7 +57,7 @@ func (r *request) phone(text string) (phone.Number, error) {
 	case text[0] == ' ' && !strings.Contains(text, "+"):
 		return phone.Number{}, invalid("To", "starts with a space; in a form, write its plus as %2B")
 	}
-	n, err := r.Settings.ReadPhone(plan.Reader{}, text, true, "", r.Now)
+	n, err := r.Settings.ReadPhone(text, true, "", r.Now)
 	if err != nil {
 		return phone.Number{}, invalid("To", err)
 	}

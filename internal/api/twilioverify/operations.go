@@ -10,7 +10,6 @@ import (
 
 	"github.com/phone-otp/phone-otp/internal/challenge"
 	"github.com/phone-otp/phone-otp/internal/phone"
-	"github.com/phone-otp/phone-otp/internal/phone/input"
 )
 
 func (a API) check(ctx context.Context, r *request) error {
@@ -20,7 +19,7 @@ func (a API) check(ctx context.Context, r *request) error {
 	}
 	code, sid, to := form.Get("Code"), form.Get("VerificationSid"), form.Get("To")
 	if r.Settings.LenientInput {
-		code = input.CleanCode(code)
+		code = phone.CleanCode(code)
 	}
 	switch length := utf8.RuneCountInString(code); {
 	case length < 4 || length > 10:

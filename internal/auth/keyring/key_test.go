@@ -3,7 +3,7 @@ package keyring
 import (
 	"testing"
 
-	"github.com/phone-otp/phone-otp/internal/phone/input"
+	"github.com/phone-otp/phone-otp/internal/phone"
 )
 
 // Pearson's statistic over the 1,000 values of each three adjacent digits has 999 degrees of
@@ -14,7 +14,7 @@ func TestCodesAreUniform(t *testing.T) {
 	var counts [4][1000]float64
 	for range draws {
 		code, err := NewCode()
-		if err != nil || input.CheckCode(code) != nil {
+		if err != nil || phone.CheckCode(code) != nil {
 			t.Fatalf("got %q, %v", code, err)
 		}
 		for i := range counts {

@@ -16,7 +16,6 @@ import (
 	"github.com/aws/aws-sdk-go-v2/service/pinpointsmsvoicev2/types"
 
 	"github.com/phone-otp/phone-otp/internal/delivery"
-	"github.com/phone-otp/phone-otp/internal/delivery/router"
 )
 
 // Provider is a delivery.Provider that texts from the account's own numbers and sender ids.
@@ -43,7 +42,7 @@ func (p Provider) Send(ctx context.Context, cfg delivery.Config, m delivery.Mess
 		in.DestinationCountryParameters = map[string]string{"IN_ENTITY_ID": cfg.IndiaEntityID, "IN_TEMPLATE_ID": cfg.IndiaTemplateID}
 		maps.DeleteFunc(in.DestinationCountryParameters, func(_, id string) bool { return id == "" })
 	}
-	ctx, connection := router.Watch(ctx)
+	ctx, connection := delivery.Watch(ctx)
 	out, err := p.client().SendTextMessage(ctx, in)
 	if err != nil {
 		return classify(err, connection)

@@ -10,12 +10,11 @@ import (
 	"github.com/aws/aws-sdk-go-v2/service/pinpointsmsvoicev2/types"
 
 	"github.com/phone-otp/phone-otp/internal/delivery"
-	"github.com/phone-otp/phone-otp/internal/delivery/router"
 )
 
 // classify gives AWS's reason as the cause. Only a fault of the number itself keeps the next provider
 // from being asked.
-func classify(err error, connection *router.Connection) delivery.Answer {
+func classify(err error, connection *delivery.Connection) delivery.Answer {
 	answer := connection.AWSFailure(err)
 	if answer.Result != delivery.Refused {
 		return answer

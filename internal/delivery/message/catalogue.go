@@ -2,6 +2,8 @@ package message
 
 import (
 	_ "embed" // for the catalogue
+	"maps"
+	"slices"
 	"strings"
 	"sync"
 )
@@ -46,3 +48,6 @@ var catalogue = sync.OnceValue(func() map[string]*entry {
 	}
 	return entries
 })
+
+// languages lists the catalogue's tags.
+func languages() []string { return slices.Sorted(maps.Keys(catalogue())) }

@@ -1,15 +1,12 @@
 package message
 
 import (
-	"maps"
 	"regexp"
 	"slices"
 	"strings"
 	"testing"
 
 	"golang.org/x/text/language"
-
-	"github.com/phone-otp/phone-otp/internal/delivery/message/style"
 )
 
 func TestCatalogueHasThePromisedLanguages(t *testing.T) {
@@ -60,12 +57,3 @@ func TestEveryRegionIsRealAndHasOneLanguage(t *testing.T) {
 		}
 	}
 }
-
-func TestTemplateKeysAreExactlyTheCatalogueLanguages(t *testing.T) {
-	err := style.CheckTemplates(map[string]string{"xx": "{code}"})
-	if want := ": " + strings.Join(languages(), " "); err == nil || !strings.HasSuffix(err.Error(), want) {
-		t.Errorf("got %v, want it to end in %q", err, want)
-	}
-}
-
-func languages() []string { return slices.Sorted(maps.Keys(catalogue())) }

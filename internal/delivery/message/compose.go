@@ -1,17 +1,15 @@
-// Package message chooses the language of an SMS and writes its text.
+// Package message chooses the language of an SMS and writes its text, by the operator's Options.
 package message
 
 import (
 	"strings"
 	"time"
-
-	"github.com/phone-otp/phone-otp/internal/delivery/message/style"
 )
 
 // Compose writes the text that carries code: the operator's override if there
 // is one, else the fullest built-in text that fits one segment. An unknown
 // language gets English. The options must have passed their checks.
-func Compose(o style.Options, language, purpose, code string, lifetime time.Duration) string {
+func Compose(o Options, language, purpose, code string, lifetime time.Duration) string {
 	if catalogue()[language] == nil {
 		language = english
 	}

@@ -7,8 +7,6 @@ import (
 	"testing"
 	"time"
 	"unicode"
-
-	"github.com/phone-otp/phone-otp/internal/delivery/message/style"
 )
 
 const (
@@ -20,11 +18,11 @@ const (
 
 func TestCompose(t *testing.T) {
 	const ten = 10 * time.Minute
-	var plain style.Options
-	web := style.Options{Brand: brand, WebOTPDomain: domain}
+	var plain Options
+	web := Options{Brand: brand, WebOTPDomain: domain}
 	for _, c := range []struct {
 		name     string
-		options  style.Options
+		options  Options
 		language string
 		lifetime time.Duration
 		want     string
@@ -34,14 +32,14 @@ func TestCompose(t *testing.T) {
 		{"under a minute goes unsaid", plain, "en", 59 * time.Second, "Your verification code is 012345. Do not share it."},
 		{"a language has its own full stop", plain, "zh-CN", ten, "您的验证码是012345。10分钟内有效。请勿告知他人。"},
 		{"the warning outlasts the lifetime", web, "ru", ten, "Acme Banking: Код 012345. Никому не сообщайте.\n@example.com #012345"},
-		{"the hash comes before the domain", style.Options{WebOTPDomain: domain, AndroidAppHash: appHash}, "en", 0,
+		{"the hash comes before the domain", Options{WebOTPDomain: domain, AndroidAppHash: appHash}, "en", 0,
 			"Your verification code is 012345. Do not share it.\nFA+9qCX9VSu\n@example.com #012345"},
-		{"words give way to a long domain", style.Options{Brand: "Банк", WebOTPDomain: strings.Repeat("a", 48)}, "ru", ten,
+		{"words give way to a long domain", Options{Brand: "Банк", WebOTPDomain: strings.Repeat("a", 48)}, "ru", ten,
 			"Банк: 012345\n@" + strings.Repeat("a", 48) + " #012345"},
-		{"an override gets the autofill lines", style.Options{Brand: brand, WebOTPDomain: domain, Templates: map[string]string{"de/login-2fa": "{brand} {code} {minutes}"}}, "de", ten,
+		{"an override gets the autofill lines", Options{Brand: brand, WebOTPDomain: domain, Templates: map[string]string{"de/login-2fa": "{brand} {code} {minutes}"}}, "de", ten,
 			"Acme Banking 012345 10\n@example.com #012345"},
-		{"an unknown language gets the English override", style.Options{Templates: map[string]string{"en": "Use {code}"}}, "xx", ten, "Use 012345"},
-		{"a brand is not expanded", style.Options{Brand: "{code}"}, "en", 0, "{code}: Your verification code is 012345. Do not share it."},
+		{"an unknown language gets the English override", Options{Templates: map[string]string{"en": "Use {code}"}}, "xx", ten, "Use 012345"},
+		{"a brand is not expanded", Options{Brand: "{code}"}, "en", 0, "{code}: Your verification code is 012345. Do not share it."},
 	} {
 		t.Run(c.name, func(t *testing.T) {
 			if got := Compose(c.options, c.language, "login-2fa", code, c.lifetime); got != c.want {
@@ -52,10 +50,10 @@ func TestCompose(t *testing.T) {
 }
 
 func TestEveryBuiltInTextIsOneSegmentWithWordsAndOneCode(t *testing.T) {
-	var all []style.Options
+	var all []Options
 	for _, b := range []string{"", brand, "Сбербанк Про", "株式会社みらい銀行アプリ", "[Acme|Bank]€"} {
-		all = append(all, style.Options{Brand: b}, style.Options{Brand: b, WebOTPDomain: domain},
-			style.Options{Brand: b, AndroidAppHash: appHash}, style.Options{Brand: b, WebOTPDomain: domain, AndroidAppHash: appHash})
+		all = append(all, Options{Brand: b}, Options{Brand: b, WebOTPDomain: domain},
+			Options{Brand: b, AndroidAppHash: appHash}, Options{Brand: b, WebOTPDomain: domain, AndroidAppHash: appHash})
 	}
 	longNumber := regexp.MustCompile(`\pN{4,}`)
 	for _, tag := range languages() {
@@ -63,7 +61,7 @@ func TestEveryBuiltInTextIsOneSegmentWithWordsAndOneCode(t *testing.T) {
 			for _, lifetime := range []time.Duration{time.Second, 10 * time.Minute, 24 * time.Hour} {
 				text := Compose(o, tag, "login-2fa", code, lifetime)
 				body, _, _ := strings.Cut(text, "\n")
-				if size := style.Measure(text); size.Segments != 1 || o.AndroidAppHash != "" && len(text) > 140 {
+				if size := Measure(text); size.Segments != 1 || o.AndroidAppHash != "" && len(text) > 140 {
 					t.Errorf("%s: %q is %+v and %d bytes", tag, text, size, len(text))
 				}
 				if !slices.Equal(longNumber.FindAllString(body, -1), []string{code}) {
@@ -79,11 +77,11 @@ func TestEveryBuiltInTextIsOneSegmentWithWordsAndOneCode(t *testing.T) {
 
 func TestEveryLanguageSaysWhatThereIsRoomFor(t *testing.T) {
 	for tag, e := range catalogue() {
-		text := Compose(style.Options{}, tag, "login-2fa", code, 10*time.Minute)
+		text := Compose(Options{}, tag, "login-2fa", code, 10*time.Minute)
 		if !strings.Contains(text, e.warning) || !strings.Contains(text, "10") {
 			t.Errorf("%s: %q lacks the warning or the lifetime", tag, text)
 		}
-		text = Compose(style.Options{Brand: brand, WebOTPDomain: domain}, tag, "login-2fa", code, 10*time.Minute)
+		text = Compose(Options{Brand: brand, WebOTPDomain: domain}, tag, "login-2fa", code, 10*time.Minute)
 		if !strings.Contains(text, e.warning) {
 			t.Errorf("%s: %q lacks the warning", tag, text)
 		}
@@ -93,7 +91,7 @@ func TestEveryLanguageSaysWhatThereIsRoomFor(t *testing.T) {
 func TestRightToLeftTextsOpenInTheirOwnScript(t *testing.T) {
 	rightToLeft := func(r rune) bool { return unicode.In(r, unicode.Arabic, unicode.Hebrew) }
 	for _, tag := range languages() {
-		text := Compose(style.Options{Brand: brand}, tag, "login-2fa", code, time.Minute)
+		text := Compose(Options{Brand: brand}, tag, "login-2fa", code, time.Minute)
 		if strings.IndexFunc(text, rightToLeft) > 0 {
 			t.Errorf("%s: %q", tag, text)
 		}

@@ -12,7 +12,6 @@ import (
 	"github.com/aws/smithy-go"
 
 	"github.com/phone-otp/phone-otp/internal/delivery"
-	"github.com/phone-otp/phone-otp/internal/delivery/router"
 )
 
 // Provider is a delivery.Provider.
@@ -53,7 +52,7 @@ func (p Provider) Send(ctx context.Context, cfg delivery.Config, m delivery.Mess
 			attributes[name] = types.MessageAttributeValue{DataType: new("String"), StringValue: &value}
 		}
 	}
-	ctx, connection := router.Watch(ctx)
+	ctx, connection := delivery.Watch(ctx)
 	out, err := p.client.Publish(ctx,
 		&awssns.PublishInput{PhoneNumber: &m.To, Message: &m.Text, MessageAttributes: attributes}, region...)
 	if err != nil {
@@ -62,7 +61,7 @@ func (p Provider) Send(ctx context.Context, cfg delivery.Config, m delivery.Mess
 	return delivery.AcceptedAs(aws.ToString(out.MessageId))
 }
 
-func classify(err error, connection *router.Connection, m delivery.Message) delivery.Answer {
+func classify(err error, connection *delivery.Connection, m delivery.Message) delivery.Answer {
 	answer := connection.AWSFailure(err)
 	if answer.Result != delivery.Refused {
 		return answer

@@ -15,7 +15,6 @@ import (
 	"github.com/phone-otp/phone-otp/internal/audit"
 	"github.com/phone-otp/phone-otp/internal/auth/secret"
 	"github.com/phone-otp/phone-otp/internal/delivery"
-	"github.com/phone-otp/phone-otp/internal/delivery/router"
 )
 
 // undeliverable holds the error codes that blame the number: invalid, unsubscribed, not a mobile,
@@ -52,7 +51,7 @@ func (p Provider) send(ctx context.Context, raw string, cfg delivery.Config, m d
 	if json.Unmarshal([]byte(raw), &login) != nil || login.AccountSid == "" || login.AuthToken+login.APIKeySecret == "" {
 		return delivery.Answer{Result: delivery.Refused, Cause: "credentials_malformed"}
 	}
-	ctx, connection := router.Watch(ctx)
+	ctx, connection := delivery.Watch(ctx)
 	req, err := http.NewRequestWithContext(ctx, http.MethodPost,
 		"https://api.twilio.com/2010-04-01/Accounts/"+url.PathEscape(login.AccountSid)+"/Messages.json",
 		strings.NewReader(form(cfg, m).Encode()))

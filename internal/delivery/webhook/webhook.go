@@ -19,7 +19,6 @@ import (
 	"github.com/phone-otp/phone-otp/internal/audit"
 	"github.com/phone-otp/phone-otp/internal/auth/secret"
 	"github.com/phone-otp/phone-otp/internal/delivery"
-	"github.com/phone-otp/phone-otp/internal/delivery/router"
 )
 
 // shortestKey is the standard's minimum, in bytes.
@@ -53,7 +52,7 @@ func (p Provider) post(ctx context.Context, id, secret string, cfg delivery.Conf
 	}
 	now := p.Now()
 	body, timestamp := payload(cfg, m, now), strconv.FormatInt(now.Unix(), 10)
-	ctx, connection := router.Watch(ctx)
+	ctx, connection := delivery.Watch(ctx)
 	req, err := http.NewRequestWithContext(ctx, http.MethodPost, cfg.WebhookURL, bytes.NewReader(body))
 	if err != nil {
 		return delivery.Answer{Result: delivery.Refused, Cause: "url_malformed"}

@@ -14,7 +14,6 @@ import (
 	"github.com/phone-otp/phone-otp/internal/challenge"
 	"github.com/phone-otp/phone-otp/internal/operator/client"
 	"github.com/phone-otp/phone-otp/internal/phone"
-	"github.com/phone-otp/phone-otp/internal/phone/plan"
 	"github.com/phone-otp/phone-otp/internal/settings"
 	"github.com/phone-otp/phone-otp/internal/version"
 	phoneotp "github.com/phone-otp/phone-otp/sdk/go"
@@ -60,7 +59,7 @@ func probes(api client.API, s *settings.Settings, now time.Time) []probe {
 func sendProbe(s *settings.Settings, now time.Time) (fields map[string]string, want string) {
 	const freephone, key = "+80000000000", "d0c70000-0000-4000-8000-000000000000"
 	if s != nil && slices.Contains(s.PublicPurposes, challenge.SignUp) {
-		if _, test := s.TestNumber(freephone, now); !test && errors.Is(s.Policy.Check(plan.Reader{}.Describe(freephone)), phone.ErrNotAllowed) {
+		if _, test := s.TestNumber(freephone, now); !test && errors.Is(s.Policy.Check(phone.Describe(freephone)), phone.ErrNotAllowed) {
 			return map[string]string{"phone": freephone, "purpose": string(challenge.SignUp), "idempotencyKey": key}, phoneotp.CodeDestinationNotAllowed
 		}
 	}

@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/phone"
-	"github.com/phone-otp/phone-otp/internal/phone/plan"
 	"github.com/phone-otp/phone-otp/internal/settings"
 	"github.com/phone-otp/phone-otp/internal/store"
 )
@@ -86,7 +85,7 @@ func testNumbers(s *settings.Settings, now time.Time) (findings []Finding) {
 			check, Warning, fmt.Sprintf("%s is never texted, and its fixed code works until %s.", t.Phone, t.Ends.Format(time.RFC3339)),
 			"Take it out of auth.otp_test_numbers once it has served.",
 		}
-		if n, err := (plan.Reader{}).Read(t.Phone, phone.ReadOptions{}); err == nil && n.E164 != t.Phone {
+		if n, err := phone.Read(t.Phone, phone.ReadOptions{}); err == nil && n.E164 != t.Phone {
 			f.Detail += " That is in this spelling only: " + n.E164 + " gets a real text."
 			f.Fix = "Write it as " + n.E164 + " in auth.otp_test_numbers."
 		}
@@ -111,8 +110,8 @@ const plansMaxAge = 180 * 24 * time.Hour
 // numberingPlans judges those in this otpctl, which are the functions' if both are of one release.
 func numberingPlans(now time.Time) Finding {
 	const check = "numbering plans"
-	detail := fmt.Sprintf("They are from %s (%s).", plan.Updated.Format(time.DateOnly), plan.Source)
-	if now.Sub(plan.Updated) < plansMaxAge {
+	detail := fmt.Sprintf("They are from %s (%s).", phone.PlansUpdated.Format(time.DateOnly), phone.PlansSource)
+	if now.Sub(phone.PlansUpdated) < plansMaxAge {
 		return Finding{check, OK, detail, ""}
 	}
 	return Finding{

@@ -12,8 +12,6 @@ import (
 	"golang.org/x/text/encoding/charmap"
 
 	"github.com/phone-otp/phone-otp/internal/phone"
-	"github.com/phone-otp/phone-otp/internal/phone/input"
-	"github.com/phone-otp/phone-otp/internal/phone/plan"
 )
 
 // cell undoes what spreadsheets do to a value: padding, a legacy code page, and the ="…" or leading
@@ -74,7 +72,7 @@ func parseClient(s string) (netip.Addr, error) {
 
 // parsePhone gives a plus and digits. Its error does not quote the cell.
 func parsePhone(s, defaultRegion string) (string, error) {
-	if input.CheckPhone(s) == nil {
+	if phone.CheckPhone(s) == nil {
 		return s, nil
 	}
 	if strings.Contains(strings.ToUpper(s), "E+") {
@@ -86,11 +84,11 @@ func parsePhone(s, defaultRegion string) (string, error) {
 			s = whole
 		}
 	}
-	s = input.CleanPhone(s)
-	if errors.Is(input.CheckPhone(s), input.ErrNoCountry) {
-		n, err := plan.Reader{}.Read(s, phone.ReadOptions{AsTyped: true, Region: defaultRegion})
+	s = phone.CleanPhone(s)
+	if errors.Is(phone.CheckPhone(s), phone.ErrNoCountry) {
+		n, err := phone.Read(s, phone.ReadOptions{AsTyped: true, Region: defaultRegion})
 		if err != nil && defaultRegion == "" {
-			if n, err = (plan.Reader{}).Read("+"+s, phone.ReadOptions{}); err != nil {
+			if n, err = phone.Read("+"+s, phone.ReadOptions{}); err != nil {
 				err = errors.New(`has no country calling code; add it, or give "auth.otp_default_region" in --settings`)
 			}
 		}
@@ -99,7 +97,7 @@ func parsePhone(s, defaultRegion string) (string, error) {
 		}
 		return n.E164, nil
 	}
-	if err := input.CheckPhone(s); err != nil {
+	if err := phone.CheckPhone(s); err != nil {
 		return "", fmt.Errorf("phone %w", err)
 	}
 	return s, nil

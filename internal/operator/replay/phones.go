@@ -6,7 +6,6 @@ import (
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/phone"
-	"github.com/phone-otp/phone-otp/internal/phone/plan"
 	"github.com/phone-otp/phone-otp/internal/settings"
 )
 
@@ -25,7 +24,7 @@ func readPhones(t *Traffic, s *settings.Settings) []visitPhone {
 			for _, row := range t.rows {
 				if p := &phones[row.visit]; int(row.visit)%workers == worker && p.E164 == "" && !p.invalid {
 					at := time.UnixMicro(row.micros)
-					n, err := s.ReadPhone(plan.Reader{}, t.visits[row.visit].Phone, false, "", at)
+					n, err := s.ReadPhone(t.visits[row.visit].Phone, false, "", at)
 					_, test := s.TestNumber(n.E164, at)
 					*p = visitPhone{n, test, err != nil}
 				}

@@ -9,7 +9,6 @@ import (
 	"github.com/phone-otp/phone-otp/internal/audit"
 	"github.com/phone-otp/phone-otp/internal/challenge"
 	"github.com/phone-otp/phone-otp/internal/delivery"
-	"github.com/phone-otp/phone-otp/internal/delivery/router"
 	"github.com/phone-otp/phone-otp/internal/otp"
 	"github.com/phone-otp/phone-otp/internal/store"
 	"github.com/phone-otp/phone-otp/internal/timeout"
@@ -84,7 +83,7 @@ func (s *Sender) admitFirstText(
 
 // finishStart stores the providers' answers, for the next resend and for the operator. The code works
 // without them.
-func (s *Sender) finishStart(ctx context.Context, call *otp.Call, f *otp.Found, outcome router.Outcome) {
+func (s *Sender) finishStart(ctx context.Context, call *otp.Call, f *otp.Found, outcome delivery.Outcome) {
 	ctx, cancel := context.WithTimeout(ctx, timeout.RecordDelivery)
 	defer cancel()
 	audit.Warn(ctx, "recording the provider's answer", s.recordOutcome(ctx, call, f, outcome, func(c *challenge.Challenge) {

@@ -12,8 +12,7 @@ import (
 	"github.com/phone-otp/phone-otp/internal/auth/keyring"
 	"github.com/phone-otp/phone-otp/internal/challenge"
 	"github.com/phone-otp/phone-otp/internal/delivery"
-	"github.com/phone-otp/phone-otp/internal/delivery/message/style"
-	"github.com/phone-otp/phone-otp/internal/delivery/router"
+	"github.com/phone-otp/phone-otp/internal/delivery/message"
 	"github.com/phone-otp/phone-otp/internal/otp"
 	"github.com/phone-otp/phone-otp/internal/parallel"
 	"github.com/phone-otp/phone-otp/internal/timeout"
@@ -23,8 +22,8 @@ import (
 type Sender struct {
 	*otp.Service
 	Permits   *permits.Issuer
-	Providers router.Router
-	Compose   func(o style.Options, language, purpose, code string, lifetime time.Duration) string
+	Providers delivery.Router
+	Compose   func(o message.Options, language, purpose, code string, lifetime time.Duration) string
 }
 
 // newCode is a code in its two forms: as it is texted, and as it is stored.
@@ -81,18 +80,18 @@ func (s *Sender) makeCode(ctx context.Context, call *otp.Call, id string, text a
 }
 
 // deliver texts a code that is already stored.
-func (s *Sender) deliver(ctx context.Context, call *otp.Call, c *challenge.Challenge, digits string, permit *permits.Permit) router.Outcome {
+func (s *Sender) deliver(ctx context.Context, call *otp.Call, c *challenge.Challenge, digits string, permit *permits.Permit) delivery.Outcome {
 	if c.Test {
-		return router.Outcome{Result: delivery.Accepted}
+		return delivery.Outcome{Result: delivery.Accepted}
 	}
 	sending, lifetime := call.Settings.For(c.Phone.Country), c.Current().ExpiresAt.Sub(call.Now)
-	message := delivery.Message{
+	m := delivery.Message{
 		To: c.Phone.E164, Country: c.Phone.Country, Mobile: c.Phone.IsMobile(), Lifetime: lifetime,
 		Text: s.Compose(sending.Style, c.Language, string(c.Purpose), digits, lifetime), Code: digits, Language: c.Language,
 	}
-	outcome := s.Providers.Send(ctx, sending.Delivery, message, c.Providers(), permit)
+	outcome := s.Providers.Send(ctx, sending.Delivery, m, c.Providers(), permit)
 	call.Audit.Language, call.Audit.Attempts = c.Language, outcome.Attempts
-	call.Audit.Segments = style.Measure(message.Text).Segments
+	call.Audit.Segments = message.Measure(m.Text).Segments
 	if outcome.Result == delivery.Accepted {
 		call.Audit.Provider = outcome.Last().Provider
 	}
@@ -100,7 +99,7 @@ func (s *Sender) deliver(ctx context.Context, call *otp.Call, c *challenge.Chall
 }
 
 // recordOutcome stores the providers' answers by finish, and meanwhile makes the text known to receipts.
-func (s *Sender) recordOutcome(ctx context.Context, call *otp.Call, f *otp.Found, outcome router.Outcome, finish func(*challenge.Challenge)) error {
+func (s *Sender) recordOutcome(ctx context.Context, call *otp.Call, f *otp.Found, outcome delivery.Outcome, finish func(*challenge.Challenge)) error {
 	return parallel.Do(func() error {
 		return s.Update(ctx, call, f, func(c *challenge.Challenge) error { finish(c); return nil })
 	}, func() error {
@@ -127,7 +126,7 @@ func (s *Sender) abort(
 }
 
 // deliveries is an outcome as a challenge keeps it.
-func deliveries(outcome router.Outcome) []challenge.Delivery {
+func deliveries(outcome delivery.Outcome) []challenge.Delivery {
 	all := make([]challenge.Delivery, len(outcome.Attempts))
 	for i, a := range outcome.Attempts {
 		all[i] = challenge.Delivery{Provider: a.Provider, Result: string(a.Result), MessageID: a.MessageID}

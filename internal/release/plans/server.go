@@ -11,7 +11,7 @@ import (
 	"github.com/phone-otp/phone-otp/internal/phone"
 )
 
-// serverTable is the source of package plan's table: a line for each plan, in the order that it needs.
+// serverTable is the source of package phone's table: a line for each plan, in the order that it needs.
 func serverTable() string {
 	var lines []string
 	for _, code := range slices.Sorted(maps.Keys(phonenumbers.GetSupportedCallingCodes())) {
@@ -22,7 +22,7 @@ func serverTable() string {
 			lines = append(lines, planLine(allPlans()[i]))
 		}
 	}
-	return header + "\npackage plan\n\nvar plans = []plan{\n" + strings.Join(lines, "") + "}\n"
+	return header + "\npackage phone\n\nvar plans = []plan{\n" + strings.Join(lines, "") + "}\n"
 }
 
 func planLine(p *phonenumbers.PhoneMetadata) string {

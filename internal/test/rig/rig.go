@@ -16,8 +16,8 @@ import (
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/api"
+	"github.com/phone-otp/phone-otp/internal/api/receipt"
 	"github.com/phone-otp/phone-otp/internal/app"
-	"github.com/phone-otp/phone-otp/internal/app/receipt"
 	"github.com/phone-otp/phone-otp/internal/auth/keyring"
 	"github.com/phone-otp/phone-otp/internal/local"
 	"github.com/phone-otp/phone-otp/internal/settings"
@@ -135,7 +135,7 @@ func (r *Rig) Boot() (*Instance, error) {
 	if err != nil {
 		return nil, err
 	}
-	takeReceipt, err := receipt.New(a)
+	takeReceipt, err := a.Receipt()
 	return &Instance{r, functions, takeReceipt}, err
 }
 

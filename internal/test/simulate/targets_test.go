@@ -7,7 +7,6 @@ import (
 	"testing"
 
 	numbers "github.com/phone-otp/phone-otp/internal/phone"
-	"github.com/phone-otp/phone-otp/internal/phone/plan"
 	"github.com/phone-otp/phone-otp/internal/settings"
 	"github.com/phone-otp/phone-otp/internal/test/must"
 )
@@ -19,7 +18,7 @@ func TestEveryBlockHoldsNumbersThatTheServiceWouldText(t *testing.T) {
 	for _, c := range slices.Concat([]country{home, compact}, withUsers, costly) {
 		for block := range c.blocks {
 			number := country{c.first + block, 1}.anyNumber(r).String()
-			n, err := plan.Reader{}.Read(number, numbers.ReadOptions{})
+			n, err := numbers.Read(number, numbers.ReadOptions{})
 			if err != nil || n.E164 != number || policy.Check(n) != nil {
 				t.Errorf("%s: %+v, %v", number, n, err)
 				break

@@ -1,0 +1,108 @@
+package delivery
+
+import (
+	"context"
+	"slices"
+	"time"
+
+	"github.com/phone-otp/phone-otp/internal/timeout"
+)
+
+// Payer pays for the further texts that a failover can cause.
+type Payer interface {
+	ChargeFailover(ctx context.Context) (refund func(), ok bool)
+}
+
+// Router holds the providers that this deployment has, by name. No provider can say whether it already
+// has a text, so none is ever asked twice.
+type Router map[string]Provider
+
+// Outcome is what came of all attempts at one text.
+type Outcome struct {
+	Result   Result
+	Attempts []Attempt
+}
+
+// Last is the attempt that ended the outcome, or the zero Attempt if no provider was asked.
+func (o Outcome) Last() Attempt {
+	if len(o.Attempts) == 0 {
+		return Attempt{}
+	}
+	return o.Attempts[len(o.Attempts)-1]
+}
+
+// Err is nil if the text went or may have gone.
+func (o Outcome) Err() error {
+	switch o.Result {
+	case Accepted, Unknown:
+		return nil
+	case Undeliverable:
+		if o.Last().OptedOut {
+			return ErrOptedOut
+		}
+		return ErrUndeliverable
+	default:
+		return ErrNotSent
+	}
+}
+
+// Send tries the configured providers in turn. Those in tried (oldest first) go last, since a resend
+// suggests that their texts are not arriving.
+//
+// After an Unknown result each further attempt may be another billed text, so payer is charged for
+// it, and refunded if it definitely did not go.
+// The context's time is shared out, with one share left for the caller.
+func (r Router) Send(ctx context.Context, cfg Config, m Message, tried []string, payer Payer) Outcome {
+	names := order(cfg, tried)
+	d := Outcome{Result: Refused}
+	for i, name := range names {
+		refund := func() {}
+		if d.Result == Unknown {
+			var paid bool
+			if refund, paid = payer.ChargeFailover(ctx); !paid {
+				break
+			}
+		}
+		start := time.Now()
+		answer := r.ask(ctx, name, cfg, m, len(names)-i+1)
+		d.Attempts = append(d.Attempts, Attempt{Provider: name, Answer: answer, Took: time.Since(start)})
+		if answer.Result == Refused || answer.Result == Undeliverable {
+			refund()
+		}
+		if answer.Result == Accepted || d.Result != Unknown {
+			d.Result = answer.Result
+		}
+		if answer.Result == Accepted || answer.Result == Undeliverable {
+			break
+		}
+	}
+	return d
+}
+
+func (r Router) ask(ctx context.Context, name string, cfg Config, m Message, shares int) Answer {
+	wait := timeout.Provider
+	if deadline, ok := ctx.Deadline(); ok {
+		wait = min(wait, time.Until(deadline)/time.Duration(shares))
+	}
+	provider, ok := r[name]
+	if !ok {
+		return Answer{Result: Refused, Cause: "not_configured"}
+	}
+	if wait < timeout.ProviderMinimum {
+		return Answer{Result: Refused, Cause: "no_time_left"}
+	}
+	ctx, cancel := context.WithTimeout(ctx, wait)
+	defer cancel()
+	return provider.Send(ctx, cfg, m)
+}
+
+// order puts untried providers first, as configured, then the least recently tried.
+func order(cfg Config, tried []string) []string {
+	names := cfg.Providers()
+	for _, name := range tried {
+		if i := slices.Index(names, name); i >= 0 {
+			names = append(slices.Delete(names, i, i+1), name)
+		}
+	}
+	return names
+}

@@ -1,0 +1,242 @@
+package phone
+
+import (
+	"fmt"
+	"maps"
+	"math/rand/v2"
+	"os"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/nyaruka/phonenumbers"
+)
+
+// result is the number that was read, or the words of the refusal.
+func result(text string, o ReadOptions) string {
+	n, err := Read(text, o)
+	if err != nil {
+		return err.Error()
+	}
+	return n.E164
+}
+
+func expect(t *testing.T, text string, o ReadOptions, want string) {
+	t.Helper()
+	if got := result(text, o); got != want && (want[0] == '+' || !strings.Contains(got, want)) {
+		t.Errorf("%q in %q: got %q, want %q", text, o.Region, got, want)
+	}
+}
+
+func TestInternationalNumbers(t *testing.T) {
+	for text, want := range map[string]string{
+		"+15551234567":   "+15551234567",
+		"+115551234567":  "+15551234567",
+		"+4407400123456": "+447400123456",
+		"+390212345678":  "+390212345678",
+		"+2250123456789": "+2250123456789",
+		"+541123456789":  "+541123456789",
+		// A range of the right length that the plans do not list.
+		"+447699999999": "+447699999999",
+		"+33639123456":  "+33639123456",
+
+		"+44740012345":    "too short for a mobile",
+		"+91987654321":    "too short for a mobile",
+		"+9198765432101":  "too long for a mobile",
+		"+491511234567":   "too short for a mobile",
+		"+5703211234567":  "too long for a mobile",
+		"+44740012345678": "impossible length",
+		"+540915418605":   "a 0 after",
+		"+9991234567":     "not assigned",
+
+		"+220877123456":  "+220877123456",
+		"+2203012345":    "+2203012345",
+		"+5212221234567": "+522221234567",
+		"+22995123456":   "+2290195123456",
+		"+841621234567":  "+84321234567",
+		"+8401271234567": "+84811234567",
+		"+551161234567":  "+5511961234567",
+		"+551196123456":  "too short for a mobile",
+		"+22507123456":   "impossible length",
+		"+24106031234":   "+24106031234",
+		"+2416031234":    "+24106031234",
+	} {
+		expect(t, text, ReadOptions{}, want)
+	}
+}
+
+func TestNumbersAsTyped(t *testing.T) {
+	for _, c := range []struct{ region, text, want string }{
+		{"CO", "0057 321 1234567", "+573211234567"},
+		{"CO", "03211234567", "too long for a mobile"},
+		{"BR", "0055 11 96123-4567", "+5511961234567"},
+		{"BR", "0 21 11 96123-4567", "+5511961234567"},
+		{"RU", "00447400123456", "+447400123456"},
+		{"RU", "8 10 44 7400 123456", "+447400123456"},
+		{"RU", "8 (912) 345-67-89", "+79123456789"},
+		{"XK", "383 43 201 234", "+38343201234"},
+		{"IN", "91 81234 56789", "+918123456789"},
+		{"IN", "91609 12345", "+919160912345"},
+		{"AR", "011 15-2345-6789", "+5491123456789"},
+		{"AR", "15 2345-6789", "area code"},
+		{"VN", "0162 123 4567", "+84321234567"},
+		{"GM", "877 123 456", "+220877123456"},
+		{"AU", "0011 44 7400 123456", "+447400123456"},
+		{"GB", "+1 201 555 0123", "+12015550123"},
+		{"GB", "14155552671", "+14155552671"},
+		{"GB", "020 7946 0018", "+442079460018"},
+		{"US", "(555) 123-4567", "+15551234567"},
+		{"US", "415 555 267", "impossible length"},
+		{"US", "479 312 3456", "a number in US or in NO"},
+		{"DE", "14155552671", "a number in DE or in US"},
+		{"GB", "0740", "too short"},
+		{"", "00447400123456", "+447400123456"},
+		{"", "447400123456", "missing the plus"},
+	} {
+		expect(t, c.text, ReadOptions{AsTyped: true, Region: c.region}, c.want)
+	}
+}
+
+func TestCountryThatMayNotBeTextedIsNoRivalToTheNationalNumber(t *testing.T) {
+	for allowed, want := range map[string]string{"US CA": "+14793123456", "US NO": "ambiguous", "NO": "ambiguous"} {
+		expect(t, "479 312 3456", ReadOptions{AsTyped: true, Region: "US", Policy: Policy{Countries: strings.Fields(allowed)}}, want)
+	}
+}
+
+func TestOperatorsRangeAdmitsExactlyItsNumbers(t *testing.T) {
+	o := ReadOptions{AsTyped: true, Region: "GB", ExtraMobiles: []Range{"+4474XXXXXXXXX"}}
+	for text, want := range map[string]string{
+		"+4474001234567": "+4474001234567", "+44 (0)7400 1234567": "+4474001234567", "07400 1234567": "+4474001234567",
+		"+4475001234567": "impossible length", "+44740012345678": "impossible length",
+	} {
+		expect(t, text, o, want)
+	}
+	if n, _ := Read("+4474001234567", o); n.Country != "GB" || n.Type != Mobile {
+		t.Errorf("got %+v", n)
+	}
+}
+
+// mobiles gives a region's example mobile, and others that differ from it in their last digits.
+func mobiles(region string, n int, r *rand.Rand) (all []*phonenumbers.PhoneNumber) {
+	example := phonenumbers.GetExampleNumberForType(region, phonenumbers.MOBILE)
+	// The API's pattern needs eight digits, which a few islands' numbers lack.
+	if example == nil || len(phonenumbers.Format(example, phonenumbers.E164)) < 9 {
+		return nil
+	}
+	all = append(all, example)
+	for text := phonenumbers.Format(example, phonenumbers.E164); n > 1; n-- {
+		other := fmt.Sprintf("%s%06d", text[:len(text)-6], r.IntN(1e6))
+		if d := Describe(other); d.IsMobile() && d.CallingCode == int(example.GetCountryCode()) && Renumber(other) == other {
+			parsed, _ := phonenumbers.Parse(other, "")
+			all = append(all, parsed)
+		}
+	}
+	return all
+}
+
+// exitCodeOf finds what a region dials before a calling code.
+func exitCodeOf(region string) string {
+	exitCode := find(func(p *plan) bool { return p.region == region }).exitCode
+	for digits := 1; ; digits++ {
+		for n := 0; len(fmt.Sprint(n)) <= digits; n++ {
+			if code := fmt.Sprintf("%0*d", digits, n); exitCode.matches(code) {
+				return code
+			}
+		}
+	}
+}
+
+func TestEveryWayToWriteAMobileGivesThatNumberOrARefusal(t *testing.T) {
+	r, read, refused := rand.New(rand.NewPCG(1, 2)), 0, 0
+	try := func(region, text, want string, mayRefuse bool) {
+		read++
+		switch got := result(text, ReadOptions{AsTyped: true, Region: region}); {
+		case got == want:
+		case mayRefuse && strings.HasPrefix(got, "is ambiguous"):
+			refused++
+		default:
+			t.Errorf("%q in %s: got %q, want %s", text, region, got, want)
+		}
+	}
+	regions := strings.Fields("US GB DE IN BR RU ID SG")
+	for region := range phonenumbers.GetSupportedRegions() {
+		own := mobiles(region, 8, r)
+		all := own
+		for _, abroad := range regions {
+			all = append(all, mobiles(abroad, 1, r)...)
+		}
+		exitCode := exitCodeOf(region)
+		for i, number := range all {
+			want, international := phonenumbers.Format(number, phonenumbers.E164), phonenumbers.Format(number, phonenumbers.INTERNATIONAL)
+			try(region, international, want, false)
+			for _, before := range []string{"", "00", exitCode + " "} {
+				try(region, before+international[1:], want, true)
+			}
+			// The library misprints Argentina's national form, which TestNumbersAsTyped has instead.
+			if i < len(own) && region != "AR" {
+				try(region, phonenumbers.Format(number, phonenumbers.NATIONAL), want, true)
+			}
+		}
+	}
+	t.Logf("%d of %d were refused as ambiguous", refused, read)
+	if read < 10_000 || refused > read/25 {
+		t.Errorf("%d of %d were refused", refused, read)
+	}
+}
+
+func TestEveryRegionsMobileIsAcceptedAdmittedAndMasked(t *testing.T) {
+	for region := range phonenumbers.GetSupportedRegions() {
+		for _, example := range mobiles(region, 1, nil) {
+			text := phonenumbers.Format(example, phonenumbers.E164)
+			n, err := Read(text, ReadOptions{})
+			if err != nil || n.E164 != text {
+				t.Errorf("%s %s: got %+v, %v", region, text, n, err)
+			}
+			if err := (Policy{Countries: []string{region}}).Check(n); err != nil {
+				t.Errorf("%s does not admit its own %s, read as %s", region, text, n.Country)
+			}
+			if shown := strings.NewReplacer(" ", "", "•", "").Replace(n.Mask()); len(shown) > len(text)-2 {
+				t.Errorf("%s shows too much of %s", n.Mask(), text)
+			}
+		}
+	}
+}
+
+func TestTerritoryAdmitsOnlyTheRangesThatItShares(t *testing.T) {
+	for text, admitted := range map[string]bool{"+393123456789": true, "+390669812345": true, "+390212345678": false, "+447400123456": false} {
+		if err := (Policy{Countries: []string{"VA"}}).Check(Describe(text)); (err == nil) != admitted {
+			t.Errorf("%s: %v", text, err)
+		}
+	}
+}
+
+func TestRegionsAreThoseOfThePlans(t *testing.T) {
+	if want := slices.Sorted(maps.Keys(phonenumbers.GetSupportedRegions())); !slices.Equal(Regions(), want) {
+		t.Errorf("want %v", want)
+	}
+}
+
+func TestVersionIsThatInGoMod(t *testing.T) {
+	if mod, err := os.ReadFile("../../go.mod"); err != nil || !strings.Contains(string(mod), PlansSource+"\n") {
+		t.Errorf("go.mod lacks %s (%v); update version.go with the library", PlansSource, err)
+	}
+}
+
+// FuzzRead holds that a canonical number is its own canonical form. Otherwise one phone could have
+// two limits, and a backend's copy of it would not match at consume.
+func FuzzRead(f *testing.F) {
+	for _, seed := range []string{
+		"+4407400123456", "+5212221234567", "+54111523456789", "0044 7400 123456", "+1800FLOWERS", "07400123456", "+49001512345678", "00", "0",
+	} {
+		f.Add(seed, "GB")
+	}
+	f.Fuzz(func(t *testing.T, text, region string) {
+		n, err := Read(text, ReadOptions{AsTyped: true, Region: region})
+		if err != nil {
+			return
+		}
+		if again, err := Read(n.E164, ReadOptions{}); err != nil || again != n || n.Country == "" || n.Type == "" {
+			t.Errorf("%q gives %+v, and that gives %+v, %v", text, n, again, err)
+		}
+	})
+}
