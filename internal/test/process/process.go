@@ -68,8 +68,8 @@ func (f *Function) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	}
 }
 
-// Invoke makes one request and waits for its reply.
-func (f *Function) Invoke(event events.APIGatewayProxyRequest) (reply events.APIGatewayProxyResponse, err error) {
+// Invoke gives the function one event, such as an API Gateway request, and waits for its reply.
+func (f *Function) Invoke(event any) (reply events.APIGatewayProxyResponse, err error) {
 	payload, err := json.Marshal(event)
 	if err != nil {
 		return reply, err

@@ -1,71 +1,71 @@
+// Package upgrade runs the last release and today's source on one table, and tests them from outside.
+// It builds the release from git. A clone that lacks the commit still checks the tables in testdata,
+// which releases wrote.
 package upgrade
 
 import (
-	"bytes"
-	"encoding/json"
-	"flag"
-	"os"
 	"testing"
 	"time"
-
-	"github.com/phone-otp/phone-otp/internal/test/must"
-	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
 
-var save = flag.Bool("save", false, "write the released version's table to testdata, for a new release")
+// known is what users know of their challenges, under names that a story gives them.
+type known map[string]issued
 
-const savedPath = "testdata/" + releasedCommit + ".json"
-
-// saved is a table in DynamoDB's JSON, with its time and what its users knew.
-type saved struct {
-	At         time.Time
-	Challenges challenges
-	Items      []json.RawMessage
+// A story has three acts on one table, and each must find what those before it left.
+type story struct {
+	// begin is also what wrote the story's saved tables, so the later acts must go on fitting those.
+	begin          func(version) known
+	goOn, conclude func(version, known)
 }
 
+// stories are named as their files in testdata are.
+var stories = map[string]story{
+	"basics": basics, "resends": resends, "keys": keys, "backends": backends, "twilio": verifications, "receipts": receipts,
+	"test-numbers": testNumbers, "limits": limits, "budget": budget, "guard": guardDebt,
+}
+
+// goBack takes the steps that the manual gives for going back to the release, with today's otpctl. There
+// are none yet. A test of a step uses the new feature on s.today, calls this, and then goes on with s.old.
+func (s *stack) goBack() { s.restart() }
+
 func TestTodayAndTheReleaseShareATable(t *testing.T) {
-	bin := buildRelease(t)
-	// The built functions read the real clock, and a budget starts again at midnight UTC.
+	needRelease(t)
+	deploys := map[string]func(*stack, story){
+		"upgrade, then go back": func(s *stack, story story) {
+			k := story.begin(s.old)
+			story.goOn(s.today, k)
+			s.goBack()
+			story.conclude(s.old, k)
+		},
+		"go back, then upgrade": func(s *stack, story story) {
+			k := story.begin(s.today)
+			s.goBack()
+			story.goOn(s.old, k)
+			story.conclude(s.today, k)
+		},
+		"in turn, the release first": func(s *stack, story story) { story.tell(alternating(s.old, s.today)) },
+		"in turn, today first":       func(s *stack, story story) { story.tell(alternating(s.today, s.old)) },
+	}
+	for name, story := range stories {
+		for order, deploy := range deploys {
+			t.Run(name+"/"+order, func(t *testing.T) {
+				t.Parallel()
+				avoidMidnight()
+				deploy(newStack(t), story)
+			})
+		}
+	}
+}
+
+func (s story) tell(v version) {
+	k := s.begin(v)
+	s.goOn(v, k)
+	s.conclude(v, k)
+}
+
+// avoidMidnight is needed because the release reads the real clock, and a budget starts again at midnight UTC.
+func avoidMidnight() {
 	if left := time.Until(time.Now().Truncate(24 * time.Hour).Add(24 * time.Hour)); left < 2*time.Minute {
 		time.Sleep(left)
 	}
-	t.Run("upgrade, then roll back", func(t *testing.T) {
-		tb := newTable(t)
-		c := released(t, tb, bin).fill()
-		if *save {
-			encoded := must.Get(json.Marshal(saved{time.Now().UTC(), c, must.Get(rig.Dump(tb.Cloud))}))
-			encoded = bytes.ReplaceAll(encoded, []byte("}},{"), []byte("}},\n{")) // One item a line.
-			if err := os.WriteFile(savedPath, encoded, 0o644); err != nil {
-				t.Fatal(err)
-			}
-		}
-		today(t, tb, time.Now).continueFrom(c)
-		released(t, tb, bin).seesTheSteps(c)
-	})
-	t.Run("roll back, then upgrade", func(t *testing.T) {
-		tb := newTable(t)
-		c := today(t, tb, time.Now).fill()
-		released(t, tb, bin).continueFrom(c)
-		today(t, tb, time.Now).seesTheSteps(c)
-	})
-	for name, test := range rollbacks {
-		t.Run("rolling back "+name, func(t *testing.T) {
-			tb := newTable(t)
-			test(t, func() version { return today(t, tb, time.Now) }, func() version { return released(t, tb, bin) })
-		})
-	}
-}
-
-func TestTodayContinuesFromTheReleasesSavedTable(t *testing.T) {
-	var s saved
-	if err := json.Unmarshal(must.Get(os.ReadFile(savedPath)), &s); err != nil {
-		t.Fatal(err)
-	}
-	tb := newTable(t)
-	if err := rig.Restore(tb.Cloud, s.Items); err != nil {
-		t.Fatal(err)
-	}
-	now := func() time.Time { return s.At }
-	today(t, tb, now).continueFrom(s.Challenges)
-	today(t, tb, now).seesTheSteps(s.Challenges)
 }
