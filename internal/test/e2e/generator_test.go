@@ -3,19 +3,20 @@ package e2e
 import (
 	"fmt"
 	"math/rand/v2"
-	"strings"
 	"sync"
 	"testing"
 	"time"
 
-	"github.com/phone-otp/phone-otp/internal/test/must"
 	"github.com/phone-otp/phone-otp/internal/test/rig"
-	"github.com/phone-otp/phone-otp/internal/timeout"
 )
 
+// issued is a challenge as its user knows it. In Twilio's API it is all of one phone's verifications.
 type issued struct {
-	id, phone string
-	slot      int
+	id, phone, purpose string
+	slot               int
+	// backend is true for start-challenge and Twilio's API.
+	backend bool
+	sids    []string
 	// key is the idempotency key of its send, if that has one.
 	key string
 	// codes holds every code that a provider was asked to send, whatever it answered.
@@ -32,20 +33,26 @@ type part struct {
 type history struct {
 	*rand.Rand
 	rules
-	seed      int64
-	lenient   bool
-	rig       *rig.Rig
-	instances [lanes]*rig.Instance
+	seed    int64
+	lenient bool
+	// backendShare and twilioShare, in quarters, are those of the sends that a backend makes, and of the requests to Twilio's API.
+	backendShare, twilioShare int
+	rig                       *rig.Rig
+	instances                 [lanes]*rig.Instance
 
 	mu         sync.Mutex
 	challenges []*issued
 	// keyed holds what every keyed send has asked for, whatever came of it.
-	keyed []*issued
-	parts map[string]*part
-	keys  []string
+	keyed      []*issued
+	twilioUser *issued
+	slots      int
+	parts      map[string]*part
+	keys       []string
 }
 
 func pick[T any](r *rand.Rand, choices ...T) T { return choices[r.IntN(len(choices))] }
+
+func newest[T any](n int, all []T) []T { return all[max(0, len(all)-n):] }
 
 func newHistory(t *testing.T, seed int64) *history {
 	r := rand.New(rand.NewPCG(uint64(seed), 0))
@@ -54,6 +61,8 @@ func newHistory(t *testing.T, seed int64) *history {
 		ttl: 10 * time.Minute, cooldown: pick(r, 0, 30*time.Second), consumeWindow: 5 * time.Minute, clientWindow: time.Minute,
 		acceptPrevious: r.IntN(2) == 0, resetAttempts: r.IntN(3) > 0,
 	}}
+	h.backendShare, h.twilioShare = pick(r, 0, 2, 4), pick(r, 0, 0, 0, 2, 4)
+	h.twilioUser = &issued{phone: phone, backend: true, codes: []string{"101010"}}
 	throttle := fmt.Sprint(h.perClient, "/1m")
 	h.rig = rig.New(t, rig.Settings{
 		"auth.otp_max_attempts": h.attempts, "auth.otp_max_resends": h.resends, "auth.otp_resend_cooldown_seconds": h.cooldown.Seconds(),
@@ -73,6 +82,7 @@ func newHistory(t *testing.T, seed int64) *history {
 type plan struct {
 	request
 	target *issued
+	// client is "" for a backend that names none.
 	client string
 
 	mu                   sync.Mutex
@@ -82,11 +92,15 @@ type plan struct {
 }
 
 func (p *plan) fault(c rig.WireCall) rig.Fault {
+	if c.Service == "secretsmanager" {
+		// Another goroutine may wait for this call behind a mutex, which would stop synctest's clock during a pause.
+		return nil
+	}
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	var fault rig.Fault
 	if c.Texts() {
-		p.code, fault = codeOf(c), p.provider
+		p.code, p.texted, fault = codeOf(c), true, p.provider
 	} else if c.Service == "dynamodb" {
 		if p.calls++; p.calls == p.faultAt || p.outage && p.calls > p.faultAt {
 			fault = p.storeFault
@@ -104,26 +118,19 @@ func (p *plan) fault(c rig.WireCall) rig.Fault {
 func (h *history) plan(n int, overlaps []*plan) *plan {
 	p := &plan{client: pick(h.Rand, "203.0.113.1", "203.0.113.2"), jitter: rand.New(rand.NewPCG(h.Uint64(), 0))}
 	p.request = request{rules: h.rules, now: h.rig.Now().Sub(rig.Start), lane: len(overlaps), serial: n + 1, code: "never texted"}
-	p.kind = pick(h.Rand, "send", "send", "verify", "verify", "verify", "verify", "resend", "resend", "resend", "challenge", "consume", "consume")
-	if p.kind == "send" || len(h.challenges) == 0 {
-		p.kind, p.target = "send", &issued{phone: pick(h.Rand, phone, phone, scattered(1)), slot: n}
-		if h.IntN(2) == 0 {
-			p.kind, p.target.key, p.target.codes = "keyed send", fmt.Sprintf("%s%012x", theKey[:24], n), []string{"101010"}
-			if h.keyed = append(h.keyed, p.target); h.IntN(2) == 0 {
-				p.target = pick(h.Rand, h.keyed[max(0, len(h.keyed)-3):]...)
-			}
-		}
+	if h.IntN(4) < h.twilioShare {
+		h.planTwilio(p)
 	} else {
-		p.target = pick(h.Rand, h.challenges[max(0, len(h.challenges)-2):]...)
-	}
-	p.slot = p.target.slot
-	if codes := p.target.codes; p.kind == "verify" {
-		p.code = pick(h.Rand, codes[len(codes)-1], pick(h.Rand, codes...), "101010", "101010")
+		h.planOwnRoute(p)
 	}
 	if len(overlaps) > 0 && h.IntN(3) == 0 {
 		if twin := pick(h.Rand, overlaps...); twin.kind != "send" {
-			p.kind, p.target, p.slot, p.code = twin.kind, twin.target, twin.slot, twin.code
+			p.rules, p.kind, p.target, p.sid, p.code = twin.rules, twin.kind, twin.target, twin.sid, twin.code
 		}
+	}
+	p.slot = p.target.slot
+	if p.target.backend && (p.kind == "keyed send" || p.kind == "send" && h.IntN(2) == 0) {
+		p.client = ""
 	}
 	p.idempotencyKey, p.wrongPurpose = pick(h.Rand, "", "a", "b"), h.IntN(8) == 0
 	if p.refused = h.IntN(6) == 0; p.refused {
@@ -136,6 +143,42 @@ func (h *history) plan(n int, overlaps []*plan) *plan {
 		p.storeFault = pick(h.Rand, rig.ServerError, rig.Throttled, rig.Hang, rig.After(rig.Dropped), rig.After(rig.Hang))
 	}
 	return p
+}
+
+func (h *history) planOwnRoute(p *plan) {
+	p.kind = pick(h.Rand, "send", "send", "verify", "verify", "verify", "verify", "resend", "resend", "resend", "challenge", "consume", "consume")
+	if p.kind != "send" && len(h.challenges) > 0 {
+		p.target = pick(h.Rand, newest(2, h.challenges)...)
+		if p.kind == "verify" {
+			p.code = h.guess(p.target.codes)
+		}
+		return
+	}
+	p.kind, p.target = "send", &issued{
+		phone: pick(h.Rand, phone, phone, scattered(1)), purpose: pick(h.Rand, "verify-phone-fan", "verify-phone-fan", "login-2fa"),
+		backend: h.IntN(4) < h.backendShare, slot: h.slots,
+	}
+	if h.slots++; h.IntN(2) == 0 {
+		p.kind, p.target.key, p.target.codes = "keyed send", fmt.Sprintf("%s%012x", theKey[:24], p.serial), []string{"101010"}
+		if h.keyed = append(h.keyed, p.target); h.IntN(2) == 0 {
+			p.target = pick(h.Rand, newest(3, h.keyed)...)
+		}
+	}
+}
+
+func (h *history) planTwilio(p *plan) {
+	p.rules, p.target = h.forTwilio(), h.twilioUser
+	p.kind = pick(h.Rand, "create", "create", "create", "create", "check", "check", "check", "check", "cancel")
+	if p.kind != "create" && len(p.target.sids) > 0 && h.IntN(2) == 0 {
+		p.sid = pick(h.Rand, newest(2, p.target.sids)...)
+	}
+	if p.kind == "check" {
+		p.code = h.guess(newest(5, p.target.codes))
+	}
+}
+
+func (h *history) guess(codes []string) string {
+	return pick(h.Rand, codes[len(codes)-1], pick(h.Rand, codes...), "101010", "101010")
 }
 
 func (h *history) run(t *testing.T) {
@@ -153,92 +196,5 @@ func (h *history) run(t *testing.T) {
 		h.check(t)
 		h.rig.Advance(pick(h.Rand, 0, 0, time.Millisecond, 15*time.Second, 30*time.Second-time.Millisecond, 30*time.Second,
 			30*time.Second, time.Minute, pick(h.Rand, time.Minute, 5*time.Minute, 10*time.Minute, time.Hour, 24*time.Hour)))
-	}
-}
-
-func (h *history) call(p *plan) rig.Reply {
-	in, options := h.instances[p.lane], []rig.Option{rig.From(p.client), func(r *rig.Request) { r.Tag = p }}
-	typed := func(s string) string {
-		if h.lenient {
-			return s[:3] + " " + s[3:]
-		}
-		return s
-	}
-	switch p.kind {
-	case "send":
-		return in.Send(typed(p.target.phone), options...)
-	case "keyed send":
-		// Each comes from a new client. How they count against one is tested apart from the model.
-		return in.Call("send", keyed(rig.Body{"phone": typed(p.target.phone), "idempotencyKey": p.target.key}), options[1:]...)
-	case "verify":
-		return in.Verify(p.target.id, typed(p.code), options...)
-	case "resend":
-		return in.Resend(p.target.id, options...)
-	case "challenge":
-		return in.Challenge(p.target.id, options...)
-	}
-	body := rig.Body{"challengeId": p.target.id, "purpose": "verify-phone-fan", "phone": p.target.phone}
-	if p.idempotencyKey != "" {
-		body["idempotencyKey"] = p.idempotencyKey
-	}
-	if p.wrongPurpose {
-		body["purpose"] = "login-2fa"
-	}
-	return in.Call("consume", body, options...)
-}
-
-// answerOf says what the model must predict of a reply.
-func answerOf(kind string, reply rig.Reply) string {
-	left := reply.Data["attemptsRemaining"]
-	switch key := reply.Key(); {
-	case key == invalid:
-		return fmt.Sprint(key, reply.Error.I18nVars["attemptsRemaining"])
-	case key == ok && kind == "send":
-		return fmt.Sprint(key, left)
-	case key == ok && kind == "resend":
-		return fmt.Sprint(key, left, reply.Data["resendCount"])
-	case key == ok && kind == "challenge":
-		expires := must.Get(time.Parse(time.RFC3339, reply.Data["expiresAt"].(string)))
-		return fmt.Sprint(key, left, reply.Data["status"] == "verified", expires.Sub(rig.Start))
-	default:
-		return key
-	}
-}
-
-func (h *history) perform(t *testing.T, p *plan) {
-	start := time.Now()
-	reply := h.call(p)
-	p.waited = time.Since(start) >= timeout.StalledStart
-	h.mu.Lock()
-	defer h.mu.Unlock()
-	p.answer, h.keys = answerOf(p.kind, reply), append(h.keys, p.kind+" "+reply.Key())
-	if p.kind != "verify" && len(p.code) == 6 {
-		p.target.codes = append(p.target.codes, p.code)
-	}
-	if reply.Line["repeat"] == true {
-		h.keys = append(h.keys, "keyed send repeated")
-	}
-	if strings.HasSuffix(p.kind, "send") && reply.Key() == ok && p.target.id != reply.ID() {
-		if p.target.id != "" {
-			t.Errorf("seed %d: a %s gave another challenge", h.seed, p.kind)
-		}
-		p.target.id, h.challenges = reply.ID(), append(h.challenges, p.target)
-	}
-	record := func(name string, q request) {
-		if h.parts[name] == nil {
-			h.parts[name] = &part{worlds: map[world]bool{{}: true}}
-		}
-		h.parts[name].batch = append(h.parts[name].batch, &q)
-	}
-	if p.kind != "consume" && p.kind != "keyed send" {
-		admission := p.request
-		admission.kind = "throttle"
-		if p.answer != throttled && p.answer != unavailable {
-			admission.answer = "admitted"
-		}
-		record(p.client+" "+p.kind, admission)
-	}
-	if p.answer != throttled {
-		record(p.target.phone, p.request)
 	}
 }

@@ -36,17 +36,26 @@ func (r TwilioReply) SID() string { sid, _ := r.Body["sid"].(string); return sid
 
 // Twilio makes a call such as "POST /Verifications" under the service, with names and values for its form.
 func (in *Instance) Twilio(call string, fields ...string) TwilioReply {
-	return in.TwilioAs(twilioverify.AccountSID+":"+TwilioPassword, call, fields...)
+	return in.TwilioTagged(nil, call, fields...)
+}
+
+// TwilioTagged is Twilio with a Tag on the request's calls.
+func (in *Instance) TwilioTagged(tag any, call string, fields ...string) TwilioReply {
+	return in.twilio(tag, twilioverify.AccountSID+":"+TwilioPassword, call, fields)
 }
 
 // TwilioAs is Twilio with other credentials.
 func (in *Instance) TwilioAs(login, call string, fields ...string) TwilioReply {
+	return in.twilio(nil, login, call, fields)
+}
+
+func (in *Instance) twilio(tag any, login, call string, fields []string) TwilioReply {
 	method, path, _ := strings.Cut(call, " ")
 	form := url.Values{}
 	for i := 0; i < len(fields); i += 2 {
 		form.Add(fields[i], fields[i+1])
 	}
-	ctx := context.WithValue(context.Background(), callerKey{}, caller{function: "twilio"})
+	ctx := context.WithValue(context.Background(), callerKey{}, caller{"twilio", tag})
 	response, _ := in.functions["twilio"](ctx, events.APIGatewayProxyRequest{
 		HTTPMethod: method, Path: "/v2/Services/" + twilioverify.ServiceSID + path, Body: form.Encode(),
 		Headers: map[string]string{"authorization": "Basic " + base64.StdEncoding.EncodeToString([]byte(login))},
