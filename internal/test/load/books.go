@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strconv"
+	"strings"
 	"sync"
 
 	"github.com/phone-otp/phone-otp/internal/local"
@@ -13,16 +15,24 @@ import (
 // books keeps three accounts of the run, which must agree: the replies, the texts and the audit log.
 type books struct {
 	mu sync.Mutex
-	// replyStatus and logStatus are by correlation id.
-	replyStatus, logStatus map[string]int
-	outcomes, events       map[string]int
-	texts                  map[string][]string
-	problems               []string
+	// answered and logged are by correlation id.
+	answered, logged map[string]entry
+	lines            int
+	outcomes, events map[string]int
+	texts            map[string][]string
+	problems         []string
+}
+
+// An entry is what a reply and its audit line must both say.
+type entry struct {
+	// status is 0 for Twilio's API, whose lines have the status that our own routes would give.
+	status  int
+	success bool
 }
 
 func newBooks() *books {
 	return &books{
-		replyStatus: map[string]int{}, logStatus: map[string]int{}, outcomes: map[string]int{}, events: map[string]int{},
+		answered: map[string]entry{}, logged: map[string]entry{}, outcomes: map[string]int{}, events: map[string]int{},
 		texts: map[string][]string{},
 	}
 }
@@ -42,24 +52,39 @@ func (b *books) codeFor(phone string) string {
 	return ""
 }
 
-func (b *books) replied(correlationID string, status int, outcome string) {
+// wrongCodeFor is a code that the phone was never sent.
+func (b *books) wrongCodeFor(phone string) string {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	b.replyStatus[correlationID] = status
+	for n := 100000; ; n++ {
+		if code := strconv.Itoa(n); !slices.Contains(b.texts[phone], code) {
+			return code
+		}
+	}
+}
+
+func (b *books) replied(correlationID string, e entry, outcome string) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.answered[correlationID] = e
 	b.outcomes[outcome]++
 }
 
 // Write takes one audit line.
 func (b *books) Write(text []byte) (int, error) {
 	var line struct {
-		CorrelationID, Event string
-		Status               int
+		CorrelationID, Event, API string
+		Status                    int
 	}
 	err := json.Unmarshal(text, &line)
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	b.logStatus[line.CorrelationID] += line.Status
-	b.events[line.Event]++
+	if line.API == "twilio" {
+		line.Status = 0
+	}
+	b.logged[line.CorrelationID] = entry{line.Status, strings.HasSuffix(line.Event, ".success")}
+	b.lines++
+	b.events[strings.TrimSpace(line.API+" "+line.Event)]++
 	return len(text), err
 }
 
@@ -67,13 +92,14 @@ func (b *books) Write(text []byte) (int, error) {
 func (b *books) settle(n int, v *visit) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
+	verified := v.replies["verify ok"] + v.replies["check ok"]
 	for problem, found := range map[string]bool{
-		"verified more than once":  v.replies["verify ok"] > 1,
-		"never verified":           v.replies["verify ok"] == 0,
-		"not consumed just once":   v.replies["consume ok"] != 1,
+		"verified more than once":  verified > 1,
+		"never verified":           verified == 0,
+		"not consumed just once":   v.toConsume && v.replies["consume ok"] != 1,
 		"over the attempt cap":     v.mostJudged > 5,
-		"texts and replies differ": len(b.texts[v.phone]) != v.replies["send ok"]-v.repeats+v.replies["resend ok"],
-		"a repeat got another id":  v.challenges != 1,
+		"texts and replies differ": len(b.texts[v.phone]) != v.promised,
+		"a repeat got another id":  v.split,
 	} {
 		if found {
 			b.problems = append(b.problems, fmt.Sprintf("user %d: %s: %v", n, problem, v.replies))
@@ -87,18 +113,24 @@ func (b *books) report() bool {
 	for _, codes := range b.texts {
 		texts += len(codes)
 	}
-	if !maps.Equal(b.replyStatus, b.logStatus) {
+	if !maps.Equal(b.answered, b.logged) || b.lines != len(b.answered) {
 		b.problems = append(b.problems, "the audit log does not have one matching line for each reply")
 	}
-	for _, function := range []string{"send", "resend", "verify", "consume"} {
-		if b.events["auth.otp."+function+".success"] != b.outcomes[function+" ok"] {
-			b.problems = append(b.problems, "the audit log miscounts the successes of "+function)
+	successes := func(api, route string) int { return b.events[api+"auth.otp."+route+".success"] }
+	for operation, logged := range map[string]int{
+		"send": successes("", "send"), "start": successes("", "start"), "resend": successes("", "resend"),
+		"verify": successes("", "verify"), "consume": successes("", "consume"),
+		"create": successes("twilio ", "send") + successes("twilio ", "resend"),
+		"check":  successes("twilio ", "verify"), "cancel": successes("twilio ", "cancel"),
+	} {
+		if logged != b.outcomes[operation+" ok"] {
+			b.problems = append(b.problems, "the audit log miscounts the successes of "+operation)
 		}
 	}
 	for _, outcome := range slices.Sorted(maps.Keys(b.outcomes)) {
 		fmt.Printf("%8d  %s\n", b.outcomes[outcome], outcome)
 	}
-	fmt.Printf("%d replies, %d audit lines, %d texts, %d discrepancies\n", len(b.replyStatus), len(b.logStatus), texts, len(b.problems))
+	fmt.Printf("%d replies, %d audit lines, %d texts, %d discrepancies\n", len(b.answered), b.lines, texts, len(b.problems))
 	for _, problem := range b.problems[:min(20, len(b.problems))] {
 		fmt.Println(problem)
 	}

@@ -25,7 +25,7 @@ const (
 )
 
 var vars = map[string]string{
-	"OTP_TABLE": local.Table, "OTP_CODE_KEY": local.CodeKey,
+	"OTP_TABLE": local.Table, "OTP_CODE_KEY": local.CodeKey, "OTP_TWILIO_VERIFY_SECRET": local.TwilioVerifySecret,
 	"OTP_SETTINGS": `{"auth.otp_bcrypt_cost":4,"auth.otp_resend_cooldown_seconds":0,"sms.daily_budget":1000000}`,
 }
 
