@@ -612,13 +612,13 @@ Resources:
                 ForAllValues:StringLike:
                   dynamodb:LeadingKeys:
                     ["settings", "operator#*", "challenge#*", "twilio#*", "client#send#*", "client#resend#*", "client#verify#*", "client#earned#*",
-                     "backend#*", "guard#*", !If [HasReceipts, "text#*", !Ref AWS::NoValue]]
+                     "client#repeat#*", "backend#*", "guard#*", !If [HasReceipts, "text#*", !Ref AWS::NoValue]]
             - Effect: Allow
               Action: dynamodb:UpdateItem
               Resource: !GetAtt Table.Arn
               Condition:
                 ForAllValues:StringLike:
-                  dynamodb:LeadingKeys: ["challenge#*", "twilio#*", "client#send#*", "client#resend#*", "backend#*", "guard#*", "budget#*"]
+                  dynamodb:LeadingKeys: ["challenge#*", "twilio#*", "client#send#*", "client#resend#*", "client#repeat#*", "backend#*", "guard#*", "budget#*"]
             - Effect: Allow
               Action: secretsmanager:GetSecretValue
               Resource:

@@ -80,7 +80,7 @@ func (t target) openRecords(ctx context.Context) (records, error) {
 	}
 	var key secret.Secret = secret.Fixed(local.CodeKey)
 	if !d.local {
-		key = secret.Managed(d.aws, "the hashing key", d.outputs["CodeKeyArn"], time.Now)
+		key = secret.Managed(d.aws, "the hashing key", d.outputs["CodeKeyArn"], 0, time.Now)
 	}
 	s, err := d.inForce(ctx)
 	return records{d, support.Records{Table: d.table, Key: key, Settings: s, Now: time.Now()}}, err

@@ -3,7 +3,9 @@ package admission
 import (
 	"cmp"
 	"net/netip"
+	"strings"
 
+	"github.com/phone-otp/phone-otp/internal/admission/guard"
 	"github.com/phone-otp/phone-otp/internal/auth/keyring"
 	"github.com/phone-otp/phone-otp/internal/phone"
 )
@@ -31,9 +33,21 @@ func Allowances() []Allowance { return []Allowance{Public, Backend, BackendLogin
 // Key is the item key of a phone's use of the allowance.
 func (a Allowance) Key(digest string) string { return cmp.Or(string(a), "phone#") + digest }
 
-// clientKey is the item key of a client's limit on one route.
-func clientKey(key keyring.Key, route string, client netip.Addr) string {
-	return "client#" + route + "#" + key.Digest(Subscriber(client).String())
+// key is the item key of a client's use of the limit.
+func (l Limit) key(key keyring.Key, client netip.Addr) string {
+	return "client#" + string(l) + "#" + key.Digest(Subscriber(client).String())
+}
+
+// source names a client and its network for the guard. A network is a /16, or in IPv6 a /32, which
+// is about what one provider holds.
+func source(key keyring.Key, client netip.Addr) guard.Source {
+	address, bits := Subscriber(client), 32
+	if address.Is4() {
+		bits = 16
+	}
+	// Operators type these, so they have no lower case and no hyphen.
+	short := func(value string) string { return strings.ReplaceAll(strings.ToUpper(key.Digest(value)[:8]), "-", "_") }
+	return guard.Source{Address: short("address " + address.String()), Network: short(netip.PrefixFrom(address, bits).Masked().String())}
 }
 
 // Subscriber gives all of an IPv6 /64 one address, since one subscriber holds at least that much.

@@ -10,36 +10,29 @@ import (
 
 // Challenge is GET /api/v1/auth/challenge/{id}.
 func (g *Gateway) Challenge() Handler {
-	idInPath := func(r *Request) string { return r.event.PathParameters["id"] }
-	return g.Handler(Route{
-		Name:           admission.ChallengeRoute,
-		NamedChallenge: idInPath,
-		Public:         true,
-		Read: func(ctx context.Context, r *Request) (Action, error) {
-			id, err := ParseUUID(idInPath(r))
-			if err != nil {
-				return nil, validationError{"id " + err.Error()}
-			}
-			found, err := g.load(ctx, r, id)
-			return func() (any, error) {
-				view, err := g.Service.Describe(ctx, &r.Call, found)
-				data := Issued(view)
-				data["purpose"], data["status"] = view.Purpose, view.Status
-				data.Flag("deliveryFailed", view.DeliveryFailure != "")
-				data.Flag("optedOut", view.DeliveryFailure == delivery.FailedOptedOut)
-				return data, err
-			}, err
-		},
-	})
+	return g.handler(route{"challenge", admission.Looks, func(ctx context.Context, r *request) (job, error) {
+		id, err := ParseUUID(r.event.PathParameters["id"])
+		if err != nil {
+			return job{}, validationError{"id " + err.Error()}
+		}
+		return job{otp.Target{ID: id, Limit: admission.Looks}, func(found otp.Found) (object, error) {
+			view, err := g.Service.Describe(ctx, &r.Call, found)
+			data := issued(view)
+			data["purpose"], data["status"] = view.Purpose, view.Status
+			data.flag("deliveryFailed", view.DeliveryFailure != "")
+			data.flag("optedOut", view.DeliveryFailure == delivery.FailedOptedOut)
+			return data, err
+		}}, nil
+	}})
 }
 
-// Issued is what send, resend and challenge all say of a challenge.
-func Issued(v otp.View) Object {
-	data := Object{
+// issued is what send, resend and challenge all say of a challenge.
+func issued(v otp.View) object {
+	data := object{
 		"challengeId": v.ID, "expiresAt": Timestamp(v.ExpiresAt), "attemptsRemaining": v.AttemptsRemaining,
 		"phoneMask": v.Phone.Mask(), "resendAvailableAt": nil,
 	}
-	data.Flag("receiptExpected", v.ReceiptExpected)
+	data.flag("receiptExpected", v.ReceiptExpected)
 	if at := v.ResendAvailableAt; at != nil {
 		data["resendAvailableAt"] = Timestamp(*at)
 	}

@@ -26,7 +26,7 @@ type Proxy struct {
 
 // client is the address that a request is throttled by. Requests with no readable address share the
 // zero one, and so one limit.
-func (g *Gateway) client(ctx context.Context, r *Request) (netip.Addr, error) {
+func (g *Gateway) client(ctx context.Context, r *request) (netip.Addr, error) {
 	peer, _ := netip.ParseAddr(r.event.RequestContext.Identity.SourceIP)
 	offered := r.Header(proxySecretHeader)
 	if g.Proxy == nil || offered == "" {

@@ -4,45 +4,39 @@ import (
 	"context"
 
 	"github.com/phone-otp/phone-otp/internal/challenge"
+	"github.com/phone-otp/phone-otp/internal/otp"
 )
 
 const maxIdempotencyKey = 255
 
 // Consume is POST /api/v1/auth/consume-challenge.
 func (g *Gateway) Consume() Handler {
-	return g.Handler(Route{
-		Name:           "consume",
-		NamedChallenge: IDInBody,
-		Read: func(ctx context.Context, r *Request) (Action, error) {
-			f, err := r.Form()
+	return g.handler(route{name: "consume", read: func(ctx context.Context, r *request) (job, error) {
+		f := r.form()
+		want := challenge.Expectation{Purpose: field(f, "purpose", required, parsePurpose)}
+		// Without the account's phone, anyone could pass a second factor with their own.
+		want.Phone = field(f, "phone", want.Purpose == challenge.Login, r.phone(true, "")).E164
+		want.Subject = field(f, "subject", want.Purpose.SignedIn(), filled(upTo(challenge.MaxSubject)))
+		idempotencyKey := field(f, "idempotencyKey", optional, filled(upTo(maxIdempotencyKey)))
+		id := field(f, "challengeId", required, ParseUUID)
+		return job{otp.Target{ID: id}, func(found otp.Found) (object, error) {
+			c, err := g.Service.Consume(ctx, &r.Call, found, want, idempotencyKey)
 			if err != nil {
 				return nil, err
 			}
-			want := challenge.Expectation{Purpose: Field(f, "purpose", Required, ParsePurpose)}
-			// Without the account's phone, anyone could pass a second factor with their own.
-			want.Phone = Field(f, "phone", want.Purpose == challenge.Login, r.Phone(true, "")).E164
-			want.Subject = Field(f, "subject", want.Purpose.SignedIn(), Filled(UpTo(challenge.MaxSubject)))
-			idempotencyKey := Field(f, "idempotencyKey", Optional, Filled(UpTo(maxIdempotencyKey)))
-			found, err := g.Find(ctx, r, f)
-			return func() (any, error) {
-				c, err := g.Service.Consume(ctx, &r.Call, found, want, idempotencyKey)
-				if err != nil {
-					return nil, err
-				}
-				return consumed(found.ID, &c), nil
-			}, err
-		},
-	})
+			return consumed(id, &c), nil
+		}}, f.err()
+	}})
 }
 
-func consumed(id string, c *challenge.Challenge) Object {
-	data := Object{
+func consumed(id string, c *challenge.Challenge) object {
+	data := object{
 		"challengeId": id, "phone": c.Phone.E164, "purpose": c.Purpose, "subject": nil,
 		"verifiedAt": Timestamp(c.Used.At), "consumedAt": Timestamp(c.Consumed.At),
 	}
 	if c.Subject != "" {
 		data["subject"] = c.Subject
 	}
-	data.Flag("testNumber", c.Test)
+	data.flag("testNumber", c.Test)
 	return data
 }

@@ -24,7 +24,7 @@ func (g *Gateway) allowedOrigin(origin string) string {
 //
 // It goes by Sec-Fetch-Site, which a page cannot set. Comparing Origin with Host would refuse pages
 // that reach the API through a proxy on their own origin.
-func (g *Gateway) foreignPage(r *Request) bool {
+func (g *Gateway) foreignPage(r *request) bool {
 	site := r.Header("Sec-Fetch-Site")
 	return (site == "cross-site" || site == "same-site") && g.allowedOrigin(r.Header("Origin")) == ""
 }

@@ -33,11 +33,11 @@ type detail struct {
 	Message string `json:"message"`
 }
 
-// Object is a reply's data.
-type Object map[string]any
+// object is a reply's data.
+type object map[string]any
 
-// Flag adds a field that is either true or absent.
-func (o Object) Flag(name string, set bool) {
+// flag adds a field that is either true or absent.
+func (o object) flag(name string, set bool) {
 	if set {
 		o[name] = true
 	}
@@ -46,7 +46,7 @@ func (o Object) Flag(name string, set bool) {
 // Timestamp is a time as replies give it.
 func Timestamp(t time.Time) string { return t.UTC().Format("2006-01-02T15:04:05.000Z") }
 
-func (g *Gateway) headers(r *Request) map[string]string {
+func (g *Gateway) headers(r *request) map[string]string {
 	headers := map[string]string{"Cache-Control": "no-store", "X-Correlation-Id": r.Audit.CorrelationID, "Vary": "Origin"}
 	if origin := g.allowedOrigin(r.Header("Origin")); origin != "" {
 		headers["Access-Control-Allow-Origin"] = origin

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/admission"
+	"github.com/phone-otp/phone-otp/internal/admission/budget"
 	"github.com/phone-otp/phone-otp/internal/admission/limit"
 	"github.com/phone-otp/phone-otp/internal/auth"
 	"github.com/phone-otp/phone-otp/internal/auth/secret"
@@ -67,7 +68,7 @@ var Failures = []Failure{
 		is(delivery.ErrUndeliverable, "undeliverable")),
 	failure(403, "auth.otp.send.captcha_required", "A solved captcha is required.", is(admission.ErrCaptcha, "captcha_required")),
 	failure(429, blockedKey, "A code cannot be sent right now.",
-		is(admission.ErrGuard, "guard"), is(admission.ErrBudget, "budget"), is(admission.ErrPaused, "paused")),
+		is(admission.ErrGuard, "guard"), is(budget.ErrSpent, "budget"), is(admission.ErrPaused, "paused")),
 	failure(503, "auth.otp.send.failed", "The code could not be sent.", is(delivery.ErrNotSent, "send_failed")),
 
 	failure(401, "auth.otp.verify.expired", "The code has expired.", is(challenge.ErrExpired, "expired")),
@@ -76,7 +77,7 @@ var Failures = []Failure{
 	failure(401, "auth.otp.verify.invalid", "The code is not correct.",
 		as[challenge.WrongCodeError]("invalid"), is(challenge.ErrUnknown, "unknown_challenge")),
 
-	failure(404, "auth.otp.resend.not_found", "There is no such open challenge.", is(challenge.ErrNotResendable, "not_found")),
+	failure(404, "auth.otp.resend.not_found", "There is no such open challenge.", is(challenge.ErrNotOpen, "not_found")),
 	failure(400, "auth.otp.resend.cap_reached", "No resends are left.", is(challenge.ErrResendCap, "cap_reached")),
 	failure(400, "auth.otp.resend.cooldown", "It is too soon for another code.", as[challenge.CooldownError]("cooldown")),
 

@@ -18,20 +18,22 @@ type validationError []string
 
 func (v validationError) Error() string { return strings.Join(v, "; ") }
 
-// Form reads a body's fields and collects what is wrong with them.
-type Form struct {
-	fields   map[string]json.RawMessage
+// form reads a body's fields and collects what is wrong with them.
+type form struct {
+	fields map[string]json.RawMessage
+	// badBody says why there are no fields.
+	badBody  error
 	problems validationError
 }
 
 // Whether a field must be present. An optional one may also be null.
 const (
-	Required = true
-	Optional = false
+	required = true
+	optional = false
 )
 
-// Field reads a string field through parse. It gives the zero value if the field is absent or bad.
-func Field[T any](f *Form, name string, needed bool, parse func(string) (T, error)) (value T) {
+// field reads a string field through parse. It gives the zero value if the field is absent or bad.
+func field[T any](f *form, name string, needed bool, parse func(string) (T, error)) (value T) {
 	var s *string
 	var err error
 	switch raw, present := f.fields[name]; {
@@ -43,20 +45,20 @@ func Field[T any](f *Form, name string, needed bool, parse func(string) (T, erro
 		err = errors.New("is required")
 	}
 	if err != nil {
-		f.Refuse(name + " " + err.Error())
+		f.refuse(name + " " + err.Error())
 	}
 	return value
 }
 
-// Refuse notes a problem that no one field's parser can see.
-func (f *Form) Refuse(problem string) { f.problems = append(f.problems, problem) }
+// refuse notes a problem that no one field's parser can see.
+func (f *form) refuse(problem string) { f.problems = append(f.problems, problem) }
 
-// Err lists the problems so far, or is nil.
-func (f *Form) Err() error {
-	if len(f.problems) > 0 {
+// err lists the problems so far, or is nil.
+func (f *form) err() error {
+	if f.badBody == nil && len(f.problems) > 0 {
 		return f.problems
 	}
-	return nil
+	return f.badBody
 }
 
 // ParseUUID gives a UUID in lower case.
@@ -69,16 +71,16 @@ func ParseUUID(s string) (string, error) {
 	return id.String(), nil
 }
 
-// ParsePurpose accepts one of the four purposes.
-func ParsePurpose(s string) (challenge.Purpose, error) {
+// parsePurpose accepts one of the four purposes.
+func parsePurpose(s string) (challenge.Purpose, error) {
 	if !slices.Contains(challenge.Purposes(), challenge.Purpose(s)) {
 		return "", fmt.Errorf("must be one of %v", challenge.Purposes())
 	}
 	return challenge.Purpose(s), nil
 }
 
-// UpTo accepts a string of at most size bytes.
-func UpTo(size int) func(string) (string, error) {
+// upTo accepts a string of at most size bytes.
+func upTo(size int) func(string) (string, error) {
 	return func(s string) (string, error) {
 		if len(s) > size {
 			return "", fmt.Errorf("must be at most %d bytes", size)
@@ -87,8 +89,8 @@ func UpTo(size int) func(string) (string, error) {
 	}
 }
 
-// Filled refuses an empty string where it would read as "do not check this".
-func Filled(parse func(string) (string, error)) func(string) (string, error) {
+// filled refuses an empty string where it would read as "do not check this".
+func filled(parse func(string) (string, error)) func(string) (string, error) {
 	return func(s string) (string, error) {
 		if s == "" {
 			return "", errors.New("is empty")
@@ -97,14 +99,14 @@ func Filled(parse func(string) (string, error)) func(string) (string, error) {
 	}
 }
 
-func (r *Request) code(s string) (string, error) {
+func (r *request) code(s string) (string, error) {
 	if r.Settings.LenientInput {
 		s = phone.CleanCode(s)
 	}
 	return s, phone.CheckCode(s)
 }
 
-// Phone reads a phone by the request's settings.
-func (r *Request) Phone(asTyped bool, region string) func(string) (phone.Number, error) {
+// phone reads a phone by the request's settings.
+func (r *request) phone(asTyped bool, region string) func(string) (phone.Number, error) {
 	return func(s string) (phone.Number, error) { return r.Settings.ReadPhone(s, asTyped, region, r.Now) }
 }

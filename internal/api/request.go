@@ -13,22 +13,20 @@ import (
 
 const maxDepth = 32
 
-// Request is one call to one of our own routes.
-type Request struct {
+// request is one call to one of our own routes.
+type request struct {
 	otp.Call
 	event *events.APIGatewayProxyRequest
 	// fields is the body's JSON object. badBody, if it is none, is reported after the request has been counted.
 	fields  map[string]json.RawMessage
 	badBody error
-	// found is the challenge that was loaded beside the settings, if any.
-	found otp.Found
 }
 
 // Header finds a header in any case.
-func (r *Request) Header(name string) string { return Header(r.event, name) }
+func (r *request) Header(name string) string { return Header(r.event, name) }
 
 // loadBody fails only for a body that is too large.
-func (r *Request) loadBody() error {
+func (r *request) loadBody() error {
 	switch body, err := eventBody(r.event); {
 	case errors.Is(err, errNotBase64):
 		r.badBody = validationError{err.Error()}
@@ -40,14 +38,8 @@ func (r *Request) loadBody() error {
 	return nil
 }
 
-// Form gives the body's fields to read, or says why it has none.
-func (r *Request) Form() (*Form, error) { return &Form{fields: r.fields}, r.badBody }
-
-// unchecked gives a string field as it stands, or "".
-func (r *Request) unchecked(name string) (value string) {
-	_ = json.Unmarshal(r.fields[name], &value) // The route's own reading reports a bad one.
-	return value
-}
+// form gives the body's fields to read.
+func (r *request) form() *form { return &form{fields: r.fields, badBody: r.badBody} }
 
 // parseObject's errors never quote the body.
 func parseObject(body []byte) (fields map[string]json.RawMessage, err error) {

@@ -4,28 +4,20 @@ import (
 	"context"
 
 	"github.com/phone-otp/phone-otp/internal/admission"
-	"github.com/phone-otp/phone-otp/internal/otp/outbound"
+	"github.com/phone-otp/phone-otp/internal/otp"
 )
 
 // Resend is POST /api/v1/auth/resend-otp.
-func Resend(g *Gateway, sender *outbound.Sender) Handler {
-	return g.Handler(Route{
-		Name:           admission.ResendRoute,
-		NamedChallenge: IDInBody,
-		Public:         true,
-		Read: func(ctx context.Context, r *Request) (Action, error) {
-			f, err := r.Form()
-			if err != nil {
-				return nil, err
-			}
-			token := Field(f, "captchaToken", Optional, UpTo(maxCaptchaToken))
-			found, err := g.Find(ctx, r, f)
-			return func() (any, error) {
-				view, err := sender.Resend(ctx, &r.Call, found, token)
-				data := Issued(view)
-				data["resendCount"] = view.Resends
-				return data, err
-			}, err
-		},
-	})
+func (g *Gateway) Resend() Handler {
+	return g.handler(route{"resend", admission.Resends, func(ctx context.Context, r *request) (job, error) {
+		f := r.form()
+		req := otp.Request{Resend: true, CaptchaToken: field(f, "captchaToken", optional, upTo(maxCaptchaToken))}
+		id := field(f, "challengeId", required, ParseUUID)
+		return job{otp.Target{ID: id, Limit: admission.Resends}, func(found otp.Found) (object, error) {
+			view, err := g.Service.Send(ctx, &r.Call, found, req)
+			data := issued(view)
+			data["resendCount"] = view.Resends
+			return data, err
+		}}, f.err()
+	}})
 }

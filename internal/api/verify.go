@@ -9,32 +9,12 @@ import (
 
 // Verify is POST /api/v1/auth/verify-otp.
 func (g *Gateway) Verify() Handler {
-	return g.Handler(Route{
-		Name:           admission.VerifyRoute,
-		NamedChallenge: IDInBody,
-		Public:         true,
-		Read: func(ctx context.Context, r *Request) (Action, error) {
-			f, err := r.Form()
-			if err != nil {
-				return nil, err
-			}
-			guess := Field(f, "code", Required, r.code)
-			found, err := g.Find(ctx, r, f)
-			return func() (any, error) {
-				return Object{"success": true}, g.Service.Verify(ctx, &r.Call, found, guess)
-			}, err
-		},
-	})
-}
-
-// IDInBody is the NamedChallenge of a route that uses Find.
-func IDInBody(r *Request) string { return r.unchecked("challengeId") }
-
-// Find reads the last field, challengeId, and loads that challenge if the whole form is good.
-func (g *Gateway) Find(ctx context.Context, r *Request, f *Form) (otp.Found, error) {
-	id := Field(f, "challengeId", Required, ParseUUID)
-	if err := f.Err(); err != nil {
-		return otp.Found{}, err
-	}
-	return g.load(ctx, r, id)
+	return g.handler(route{"verify", admission.Verifies, func(ctx context.Context, r *request) (job, error) {
+		f := r.form()
+		guess := field(f, "code", required, r.code)
+		id := field(f, "challengeId", required, ParseUUID)
+		return job{otp.Target{ID: id, Limit: admission.Verifies}, func(found otp.Found) (object, error) {
+			return object{"success": true}, g.Service.Verify(ctx, &r.Call, found, guess)
+		}}, f.err()
+	}})
 }

@@ -76,9 +76,9 @@ func New(env Env) (*App, error) {
 		Origins:  origins,
 	}
 	if env.Getenv("OTP_RECEIPTS") == "true" {
-		gateway.Service.Receipts = receipts.Book{Store: table, Now: env.Now}
+		gateway.Service.Receipts = &receipts.Book{Store: table, Now: env.Now}
 	}
-	if shared := env.Secret("OTP_PROXY_SECRET"); shared != nil {
+	if shared := env.credential("OTP_PROXY_SECRET"); shared != nil {
 		gateway.Proxy = &api.Proxy{Secret: shared, Header: cmp.Or(env.Getenv("OTP_PROXY_HEADER"), api.CloudFrontHeader)}
 	}
 	return &App{env, gateway}, nil
@@ -95,12 +95,19 @@ func (env Env) RefuseRealAWSUnderSAM(endpoint string) error {
 
 // Secret is the variable's value, or else the Secrets Manager secret that name_ARN points to. It is
 // nil if neither is set.
-func (env Env) Secret(name string) secret.Secret {
+func (env Env) Secret(name string) secret.Secret { return env.secret(name, 0) }
+
+// credential is Secret for one that lets callers in.
+func (env Env) credential(name string) secret.Secret {
+	return env.secret(name, secret.CredentialMaxStale)
+}
+
+func (env Env) secret(name string, maxStale time.Duration) secret.Secret {
 	if value := env.Getenv(name); value != "" {
 		return secret.Fixed(value)
 	}
 	if arn := env.Getenv(name + "_ARN"); arn != "" {
-		return secret.Managed(env.AWS, name, arn, env.Now)
+		return secret.Managed(env.AWS, name, arn, maxStale, env.Now)
 	}
 	return nil
 }

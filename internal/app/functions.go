@@ -1,6 +1,7 @@
 package app
 
 import (
+	"cmp"
 	"errors"
 
 	"github.com/phone-otp/phone-otp/internal/api"
@@ -11,25 +12,15 @@ import (
 
 // Send builds the function behind send-otp.
 func (a *App) Send() (api.Handler, error) {
-	sender, err := a.sender()
-	if err != nil {
-		return nil, err
-	}
 	tokens, err := a.tokens()
-	return api.Send(a.Gateway, sender, tokens), err
+	return a.Gateway.Send(tokens), cmp.Or(a.addProviders(), err)
 }
 
 // Start builds the function behind start-challenge.
-func (a *App) Start() (api.Handler, error) {
-	sender, err := a.sender()
-	return api.Start(a.Gateway, sender), err
-}
+func (a *App) Start() (api.Handler, error) { return a.Gateway.Start(), a.addProviders() }
 
 // Resend builds the function behind resend-otp.
-func (a *App) Resend() (api.Handler, error) {
-	sender, err := a.sender()
-	return api.Resend(a.Gateway, sender), err
-}
+func (a *App) Resend() (api.Handler, error) { return a.Gateway.Resend(), a.addProviders() }
 
 // Verify builds the function behind verify-otp.
 func (a *App) Verify() (api.Handler, error) { return a.Gateway.Verify(), nil }
@@ -42,18 +33,17 @@ func (a *App) Consume() (api.Handler, error) { return a.Gateway.Consume(), nil }
 
 // Twilio builds the function that serves Twilio Verify's API.
 func (a *App) Twilio() (api.Handler, error) {
-	password := a.Secret("OTP_TWILIO_VERIFY_SECRET")
+	password := a.credential("OTP_TWILIO_VERIFY_SECRET")
 	if password == nil {
 		return nil, errors.New("neither OTP_TWILIO_VERIFY_SECRET nor OTP_TWILIO_VERIFY_SECRET_ARN is set")
 	}
-	sender, err := a.sender()
-	return twilioverify.API{Gateway: a.Gateway, Sender: sender, Password: password}.Handle, err
+	return twilioverify.API{Gateway: a.Gateway, Password: password}.Handle, a.addProviders()
 }
 
 // Receipt builds the function that takes delivery receipts.
 func (a *App) Receipt() (receipt.Handler, error) {
 	g := a.Gateway
 	return receipt.Function{
-		Book: receipts.Book{Store: g.Service.Store, Now: a.Now}, Settings: g.Settings, Twilio: a.Secret("OTP_TWILIO_SECRET"), Log: g.Log,
+		Book: receipts.Book{Store: g.Service.Store, Now: a.Now}, Settings: g.Settings, Twilio: a.credential("OTP_TWILIO_SECRET"), Log: g.Log,
 	}.Handle, nil
 }

@@ -12,7 +12,7 @@ import (
 // tokens is nil if neither an issuer nor a secret is configured.
 func (a *App) tokens() (*auth.Verifier, error) {
 	v := &auth.Verifier{Issuer: a.Getenv("OTP_JWT_ISSUER"), Audiences: audiences(a.Getenv("OTP_JWT_AUDIENCE"))}
-	shared, jwks := a.Secret("OTP_JWT_SECRET"), a.Getenv("OTP_JWT_JWKS_URL")
+	shared, jwks := a.credential("OTP_JWT_SECRET"), a.Getenv("OTP_JWT_JWKS_URL")
 	switch {
 	case shared != nil && jwks != "":
 		return nil, errors.New("OTP_JWT_SECRET and OTP_JWT_JWKS_URL are both set; choose one")

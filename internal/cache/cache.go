@@ -22,25 +22,30 @@ type Value[T any] struct {
 	// Name goes into the warning that the value is stale.
 	Name   string
 	MaxAge time.Duration
-	Now    func() time.Time
-	Load   func(context.Context) (T, error)
+	// MaxStale, if set, is the age beyond which the last good value is no longer used.
+	MaxStale time.Duration
+	Now      func() time.Time
+	Load     func(context.Context) (T, error)
 
 	last atomic.Pointer[entry[T]]
 }
 
 type entry[T any] struct {
-	value       T
-	from, until time.Time
+	value T
+	// The value is used without a reload from from until until.
+	loadedAt, from, until time.Time
 }
 
+func (e *entry[T]) fresh(now time.Time) bool { return !now.Before(e.from) && now.Before(e.until) }
+
 // Get returns the value, at most MaxAge old. If it cannot be reloaded, Get warns in the audit line
-// and returns the last good value; if there has never been one, it returns Load's error.
+// and returns the last good value; if there is none, it returns Load's error.
 func (v *Value[T]) Get(ctx context.Context) (T, error) {
-	due, last := v.Due(), v.last.Load()
-	if last == nil {
+	last, now := v.last.Load(), v.Now()
+	if last == nil || v.MaxStale > 0 && now.Sub(last.loadedAt) >= v.MaxStale {
 		return v.Reload(ctx)
 	}
-	if !due {
+	if last.fresh(now) {
 		return last.value, nil
 	}
 	ctx, cancel := context.WithTimeout(ctx, timeout.CacheReload)
@@ -48,25 +53,19 @@ func (v *Value[T]) Get(ctx context.Context) (T, error) {
 	value, err := v.Reload(ctx)
 	if err != nil {
 		audit.Warn(ctx, v.Name+": keeping the last good value", err)
-		now := v.Now()
-		v.last.Store(&entry[T]{last.value, now, now.Add(retryAfter)})
+		now = v.Now()
+		v.last.Store(&entry[T]{last.value, last.loadedAt, now, now.Add(retryAfter)})
 		return last.value, nil
 	}
 	return value, nil
 }
 
-// Due reports whether Get will call Load.
-func (v *Value[T]) Due() bool {
-	last, now := v.last.Load(), v.Now()
-	return last == nil || now.Before(last.from) || !now.Before(last.until)
-}
-
-// Peek returns the last value, if any, and whether Get would return it without calling Load.
+// Peek returns the value if it is fresh. It never calls Load.
 func (v *Value[T]) Peek() (value T, fresh bool) {
-	if last := v.last.Load(); last != nil {
-		value = last.value
+	if last := v.last.Load(); last != nil && last.fresh(v.Now()) {
+		return last.value, true
 	}
-	return value, !v.Due()
+	return value, false
 }
 
 // Reload loads the value whatever its age.
@@ -77,6 +76,6 @@ func (v *Value[T]) Reload(ctx context.Context) (T, error) {
 		var none T
 		return none, err
 	}
-	v.last.Store(&entry[T]{value, now, now.Add(v.MaxAge)})
+	v.last.Store(&entry[T]{value, now, now, now.Add(v.MaxAge)})
 	return value, nil
 }

@@ -25,9 +25,10 @@ func TestGet(t *testing.T) {
 		"reloads if the clock jumps":    {{0, false, 1}, {-time.Second, false, 2}},
 		"fails with no last good value": {{0, true, 0}, {0, false, 2}},
 		"falls back, and retries soon":  {{0, false, 1}, {time.Minute, true, 1}, {retryAfter - 1, false, 1}, {1, false, 3}},
+		"but not for ever":              {{0, false, 1}, {time.Hour - 1, true, 1}, {1, true, 0}, {0, false, 4}},
 	} {
 		now, loads, down := time.Unix(1e9, 0), 0, false
-		v := Value[int]{MaxAge: time.Minute, Now: func() time.Time { return now }, Load: func(context.Context) (int, error) {
+		v := Value[int]{MaxAge: time.Minute, MaxStale: time.Hour, Now: func() time.Time { return now }, Load: func(context.Context) (int, error) {
 			if loads++; down {
 				return 0, errDown
 			}
@@ -35,9 +36,8 @@ func TestGet(t *testing.T) {
 		}}
 		for i, g := range gets {
 			now, down = now.Add(g.after), g.down
-			due, before := v.Due(), loads
-			if got, err := v.Get(t.Context()); got != g.want || errors.Is(err, errDown) != (g.want == 0) || due != (loads > before) {
-				t.Errorf("%s, get %d: got %d, %v, due %t; want %d", name, i, got, err, due, g.want)
+			if got, err := v.Get(t.Context()); got != g.want || errors.Is(err, errDown) != (g.want == 0) {
+				t.Errorf("%s, get %d: got %d, %v; want %d", name, i, got, err, g.want)
 			}
 		}
 	}

@@ -31,14 +31,6 @@ type Rules struct {
 	ResendAddsCode bool
 }
 
-// Code is one issued code. Its salted Hash also serves as its identity.
-type Code struct {
-	Hash      string    `json:"hash"`
-	KeyID     string    `json:"key"`
-	SentAt    time.Time `json:"at"`
-	ExpiresAt time.Time `json:"exp"`
-}
-
 // Stamp says when something happened and which request did it.
 type Stamp struct {
 	At time.Time `json:"at"`
@@ -48,37 +40,32 @@ type Stamp struct {
 // MaxSubject is the longest subject in bytes, as in OpenID Connect.
 const MaxSubject = 255
 
-// Challenge is the stored state. The zero value is a challenge that does not exist. The JSON names
-// are the storage format, and short because a write is billed by the kilobyte.
+// Challenge is the state of one verification. The zero value is one that does not exist. format.go says how
+// it is stored.
 type Challenge struct {
-	Purpose  Purpose      `json:"purpose"`
-	Phone    phone.Number `json:"phone"`
-	Subject  string       `json:"sub,omitempty"`
-	Language string       `json:"lang"`
-	// Test marks a configured test number: its code is fixed and nothing was texted.
-	Test bool `json:"test,omitempty"`
+	Purpose  Purpose
+	Phone    phone.Number
+	Subject  string
+	Language string
+	// Test marks a configured test number: its code is fixed and nothing is texted. TestCode is a digest
+	// of that code, or "" in a challenge that the first release stored.
+	Test     bool
+	TestCode string
 	// Backend marks a challenge that the operator's own backend started.
-	Backend bool `json:"backend,omitempty"`
-	// Starting is set while a send with an idempotency key is making the first text; see start.go.
-	Starting *Stamp `json:"starting,omitempty"`
+	Backend bool
 
-	Code     Code  `json:"code"`
-	Previous *Code `json:"prev,omitempty"`
-	// PreviousStands keeps Previous working, because Code is from a resend whose fate nobody recorded.
-	PreviousStands bool `json:"stands,omitempty"`
-	// Earlier holds the codes before Code, oldest first, under Rules.ResendAddsCode.
-	Earlier []Code `json:"earlier,omitempty"`
+	// Turn is set while a request is sending a code.
+	Turn *Turn
+	// Codes holds those whose texts went or may have, oldest first. Live says which of them work.
+	Codes []Code
+	// Unconfirmed means that the last of Codes is from a resend that never said whether its text went.
+	Unconfirmed bool
 	// Guesses holds the id of each request that spent an attempt.
-	Guesses    []string   `json:"guesses,omitempty"`
-	Resends    int        `json:"resends,omitempty"`
-	Resend     *Resend    `json:"resend,omitempty"`
-	Deliveries []Delivery `json:"texts,omitempty"`
-	// Charge is admission's note on the newest text, which it needs back with the right code.
-	Charge string `json:"paid,omitempty"`
+	Guesses    []string
+	Resends    int
+	Deliveries []Delivery
 
-	Used     *Stamp `json:"used,omitempty"`
-	Consumed *Stamp `json:"consumed,omitempty"`
-	Canceled *Stamp `json:"canceled,omitempty"`
+	Used, Consumed, Canceled *Stamp
 }
 
 // Status is what a client may know of a challenge's progress.
@@ -92,35 +79,18 @@ const (
 	Canceled  Status = "canceled"
 )
 
-// Exists reports whether the challenge was ever issued.
-func (c *Challenge) Exists() bool { return c.Code.Hash != "" }
-
-// Empty reports whether the challenge neither exists nor is being started.
-func (c *Challenge) Empty() bool { return !c.Exists() && c.Starting == nil }
-
-// Current is the newest code.
-func (c *Challenge) Current() Code {
-	if offered := c.offered(); offered != nil {
-		return *offered
-	}
-	return c.Code
-}
-
-// SentAt lists the times of Earlier and then of Code.
-func (c *Challenge) SentAt() (times []time.Time) {
-	for _, code := range c.Earlier {
-		times = append(times, code.SentAt)
-	}
-	return append(times, c.Code.SentAt)
-}
+// Exists reports whether the challenge has a code.
+func (c *Challenge) Exists() bool { return c.Current().Hash != "" }
 
 // Expired reports whether the newest code's time is up.
 func (c *Challenge) Expired(now time.Time) bool { return !now.Before(c.Current().ExpiresAt) }
 
 // Open reports whether the challenge may yet be verified, given a code and an attempt.
 func (c *Challenge) Open(now time.Time) bool {
-	return c.Exists() && c.Used == nil && c.Canceled == nil && !c.Expired(now)
+	return c.Exists() && !c.ended() && !c.Expired(now)
 }
+
+func (c *Challenge) ended() bool { return c.Used != nil || c.Canceled != nil }
 
 // Visible reports whether the holder of the id may still look at the challenge: until its code expires
 // and, once verified, for as long as it can be consumed.

@@ -31,7 +31,7 @@ type step func(*story)
 // after starts a challenge whose code is "first", and takes it through steps.
 func after(steps ...step) *story {
 	s := &story{rules: defaults, now: start}
-	s.Challenge = Challenge{Purpose: TwoFactor, Phone: phone.Number{E164: "+5491123456789"}, Subject: "user-1", Code: s.code("first")}
+	s.Challenge = Challenge{Purpose: TwoFactor, Phone: phone.Number{E164: "+5491123456789"}, Subject: "user-1", Codes: []Code{s.code("first")}}
 	for _, step := range steps {
 		step(s)
 	}
@@ -39,7 +39,7 @@ func after(steps ...step) *story {
 }
 
 func (s *story) code(name string) Code {
-	return Code{Hash: name, SentAt: s.now, ExpiresAt: s.now.Add(s.rules.TTL)}
+	return Code{Hash: name, SentAt: s.now, ExpiresAt: s.now.Add(s.rules.TTL), Charge: "for " + name}
 }
 
 func (s *story) newID() string { s.requests++; return fmt.Sprint("request ", s.requests) }
@@ -74,13 +74,21 @@ func wrongGuesses(n int) step {
 func offered(name string) step {
 	return func(s *story) {
 		s.now = s.now.Add(s.rules.ResendCooldown)
-		check(s.BeginResend(s.rules, name, s.now))
-		check(s.Offer(s.rules, name, s.code(name)))
+		check(s.TakeResendTurn(s.rules, name, s.now))
+		codeStored(name)(s)
 	}
 }
 
-func finished(name string) step { return func(s *story) { s.FinishResend(s.rules, name, nil) } }
-func aborted(name string) step  { return func(s *story) { s.AbortResend(name, nil) } }
+func codeStored(name string) step {
+	return func(s *story) {
+		if !s.StoreCode(s.rules, name, s.code(name)) {
+			panic("the code was not stored")
+		}
+	}
+}
+
+func finished(name string) step { return func(s *story) { s.Finish(s.rules, name, nil) } }
+func aborted(name string) step  { return func(s *story) { s.Withdraw(name, nil) } }
 func resent(name string) step   { return func(s *story) { offered(name)(s); finished(name)(s) } }
 
 func verified(s *story)       { check(s.guess(s.Current().Hash)) }
@@ -121,11 +129,11 @@ func TestStatusAndAttempts(t *testing.T) {
 }
 
 func TestOnlyTheNewestDeliveriesAreKept(t *testing.T) {
-	s := after()
-	s.FinishStart([]Delivery{{Provider: "a"}, {Provider: "b"}})
+	s := after(firstTurn, codeStored("first"))
+	s.Finish(s.rules, "first", []Delivery{{Provider: "a"}, {Provider: "b"}})
 	offered("second")(s)
-	s.FinishResend(s.rules, "second", []Delivery{{Provider: "c"}, {Provider: "d"}, {Provider: "e"}})
-	s.FinishStart([]Delivery{{Provider: "late"}})
+	s.Finish(s.rules, "second", []Delivery{{Provider: "c"}, {Provider: "d"}, {Provider: "e"}})
+	s.Finish(s.rules, "first", []Delivery{{Provider: "late"}})
 	if got := fmt.Sprint(s.Providers()); got != "[b c d e]" {
 		t.Errorf("got %s", got)
 	}

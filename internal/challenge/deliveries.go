@@ -9,37 +9,12 @@ import (
 // keptDeliveries bounds the item's size. It is enough for a send and the default three resends.
 const keptDeliveries = 4
 
-// Delivery is one provider's answer to a request to send a text.
+// Delivery is one provider's answer to a request to send a text. An earlier release could store an acceptance
+// ahead of the text, and that has no MessageID. The JSON names are the storage format.
 type Delivery struct {
 	Provider  string `json:"via"`
 	Result    string `json:"got"`
 	MessageID string `json:"id,omitempty"`
-}
-
-// Presume notes, before the first text, that this provider will take it. It nearly always does, which
-// spares a write afterwards.
-func (c *Challenge) Presume(provider string) {
-	c.Deliveries = []Delivery{{Provider: provider, Result: string(delivery.Accepted)}}
-}
-
-// Presumed reports whether d is from Presume. A real acceptance has a message id.
-func (d Delivery) Presumed() bool { return d.Result == string(delivery.Accepted) && d.MessageID == "" }
-
-// testProvider names the one Delivery of a test number's challenge, which stands in for its text.
-const testProvider = "test_number"
-
-// MarkTest makes c a test number's challenge. The digest of that number's code is kept as a Delivery
-// and not in a field of its own, which the first release would drop when it rewrote the item.
-func (c *Challenge) MarkTest(codeDigest string) {
-	c.Test, c.Deliveries = true, []Delivery{{Provider: testProvider, Result: "not_texted", MessageID: codeDigest}}
-}
-
-// TestCodeDigest is what MarkTest was given, or "" for a challenge that the first release started.
-func (c *Challenge) TestCodeDigest() string {
-	if len(c.Deliveries) > 0 && c.Deliveries[0].Provider == testProvider {
-		return c.Deliveries[0].MessageID
-	}
-	return ""
 }
 
 // Providers lists who was asked to send, oldest first.
@@ -54,7 +29,7 @@ func (c *Challenge) Providers() []string {
 // NewestText is the answer of the provider that took the newest code's text. It is false unless one is
 // known to have, which leaves out a resend under way or abandoned.
 func (c *Challenge) NewestText() (Delivery, bool) {
-	if c.offered() != nil || c.PreviousStands {
+	if c.codeInTurn() != nil || c.Unconfirmed {
 		return Delivery{}, false
 	}
 	for _, d := range slices.Backward(c.Deliveries) {

@@ -9,9 +9,11 @@ const (
 	Login        Purpose = "login-2fa"
 	ProfilePhone Purpose = "verify-phone-profile"
 	TwoFactor    Purpose = "2fa-setup"
+	// TwilioVerify is that of every verification in Twilio's API. No request can name it.
+	TwilioVerify Purpose = "twilio-verify"
 )
 
-// Purposes lists every purpose.
+// Purposes lists those that a request can name.
 func Purposes() []Purpose { return []Purpose{SignUp, Login, ProfilePhone, TwoFactor} }
 
 // SignedIn reports whether the purpose belongs to a signed-in user, whose subject is then bound to

@@ -48,24 +48,6 @@ func (c *Challenge) Claim(r Rules, id string, now time.Time) error {
 	return err
 }
 
-// Live lists the codes that a guess may match, newest first.
-func (c *Challenge) Live(r Rules, now time.Time) []Code {
-	candidates := []*Code{c.offered(), &c.Code}
-	if r.AcceptPreviousCode || c.PreviousStands {
-		candidates = append(candidates, c.Previous)
-	}
-	for i := range slices.Backward(c.Earlier) {
-		candidates = append(candidates, &c.Earlier[i])
-	}
-	var live []Code
-	for _, code := range candidates {
-		if code != nil && now.Before(code.ExpiresAt) {
-			live = append(live, *code)
-		}
-	}
-	return live
-}
-
 // Confirm uses up the challenge for a claimed guess that matched a code. It holds only if that code
 // was neither used nor replaced during the comparison.
 func (c *Challenge) Confirm(r Rules, id string, matched Code, now time.Time) error {

@@ -55,7 +55,7 @@ func TestRepeatedClaimAndConfirmCountOnce(t *testing.T) {
 			t.Errorf("%d guesses after %d earlier ones", len(s.Guesses), earlier)
 		}
 		for range 2 {
-			wantError(t, "confirm", s.Confirm(s.rules, "mine", s.Code, s.now), nil)
+			wantError(t, "confirm", s.Confirm(s.rules, "mine", s.Current(), s.now), nil)
 		}
 	}
 }
@@ -71,7 +71,7 @@ func TestConfirmHoldsOnlyIfTheCodeOutlivedItsComparison(t *testing.T) {
 		"the challenge is erased":    {erased, ErrUnknown},
 	} {
 		s := after()
-		matched := s.Code
+		matched := s.Current()
 		check(s.Claim(s.rules, "mine", s.now))
 		c.meanwhile(s)
 		wantError(t, name, s.Confirm(s.rules, "mine", matched, s.now), c.want)

@@ -8,9 +8,10 @@ import (
 	"github.com/phone-otp/phone-otp/internal/timeout"
 )
 
-// Payer pays for the further texts that a failover can cause.
+// Payer pays for the copies of a text that a failover can cause.
 type Payer interface {
-	ChargeFailover(ctx context.Context) (refund func(), ok bool)
+	// PayForCopies reports whether this many are paid for, the first included, and pays for one more if need be.
+	PayForCopies(ctx context.Context, copies int) bool
 }
 
 // Router holds the providers that this deployment has, by name. No provider can say whether it already
@@ -31,6 +32,16 @@ func (o Outcome) Last() Attempt {
 	return o.Attempts[len(o.Attempts)-1]
 }
 
+// Copies counts the providers that sent the text or may have, each of which may bill for it.
+func (o Outcome) Copies() (n int) {
+	for _, a := range o.Attempts {
+		if a.Result == Accepted || a.Result == Unknown {
+			n++
+		}
+	}
+	return n
+}
+
 // Err is nil if the text went or may have gone.
 func (o Outcome) Err() error {
 	switch o.Result {
@@ -49,26 +60,18 @@ func (o Outcome) Err() error {
 // Send tries the configured providers in turn. Those in tried (oldest first) go last, since a resend
 // suggests that their texts are not arriving.
 //
-// After an Unknown result each further attempt may be another billed text, so payer is charged for
-// it, and refunded if it definitely did not go.
-// The context's time is shared out, with one share left for the caller.
+// After an Unknown result a further attempt may send another copy, so it is made only if payer pays for that.
+// The context's time is shared out among the providers.
 func (r Router) Send(ctx context.Context, cfg Config, m Message, tried []string, payer Payer) Outcome {
 	names := order(cfg, tried)
 	d := Outcome{Result: Refused}
 	for i, name := range names {
-		refund := func() {}
-		if d.Result == Unknown {
-			var paid bool
-			if refund, paid = payer.ChargeFailover(ctx); !paid {
-				break
-			}
+		if !payer.PayForCopies(ctx, d.Copies()+1) {
+			break
 		}
 		start := time.Now()
-		answer := r.ask(ctx, name, cfg, m, len(names)-i+1)
+		answer := r.ask(ctx, name, cfg, m, len(names)-i)
 		d.Attempts = append(d.Attempts, Attempt{Provider: name, Answer: answer, Took: time.Since(start)})
-		if answer.Result == Refused || answer.Result == Undeliverable {
-			refund()
-		}
 		if answer.Result == Accepted || d.Result != Unknown {
 			d.Result = answer.Result
 		}

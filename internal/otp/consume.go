@@ -12,18 +12,18 @@ import (
 func (s *Service) Consume(
 	ctx context.Context, call *Call, f Found, want challenge.Expectation, idempotencyKey string,
 ) (challenge.Challenge, error) {
-	if f.TestNumberEnded(call) {
+	if f.testNumberEnded(call) {
 		return challenge.Challenge{}, challenge.ErrNotFound
 	}
-	id := string(call.ID)
+	id := call.ID
 	if idempotencyKey != "" {
 		id = keyring.Fingerprint(idempotencyKey)
 	}
-	err := s.Update(ctx, call, &f, func(c *challenge.Challenge) error {
+	err := s.update(ctx, call, &f, func(c *challenge.Challenge) error {
 		return c.Consume(call.Settings.Rules, id, want, call.Now)
 	})
 	if err != nil {
 		return challenge.Challenge{}, err
 	}
-	return f.Record.Value, nil
+	return *f.Challenge(), nil
 }

@@ -33,17 +33,17 @@ type View struct {
 
 // Describe shows a challenge to the holder of its id.
 func (s *Service) Describe(ctx context.Context, call *Call, f Found) (View, error) {
-	if !f.Record.Value.Visible(call.Settings.Rules, call.Now) || f.TestNumberEnded(call) {
+	if !f.Challenge().Visible(call.Settings.Rules, call.Now) || f.testNumberEnded(call) {
 		return View{}, challenge.ErrNotFound
 	}
-	s.LookForFailure(ctx, &f)
-	return s.View(call, &f), nil
+	s.lookForFailure(ctx, &f)
+	return s.view(call, &f), nil
 }
 
-// View is a challenge as the holder of its id may see it.
-func (s *Service) View(call *Call, f *Found) View {
-	c := &f.Record.Value
-	rules := f.ResendRules(c, call.Settings.Rules)
+// view is a challenge as the holder of its id may see it.
+func (s *Service) view(call *Call, f *Found) View {
+	c := f.Challenge()
+	rules := f.resendRules(c, call.Settings.Rules)
 	v := View{
 		ID: f.ID, Purpose: c.Purpose, Phone: c.Phone, Status: c.Status(rules),
 		ExpiresAt: c.Current().ExpiresAt, AttemptsRemaining: c.AttemptsRemaining(rules), Resends: c.Resends,
@@ -51,7 +51,9 @@ func (s *Service) View(call *Call, f *Found) View {
 	if at, ok := c.ResendAvailableAt(rules); ok {
 		v.ResendAvailableAt = &at
 	}
-	v.SentAt, v.ChangedAt = c.SentAt(), c.Code.SentAt
+	for _, code := range c.AllCodes() {
+		v.SentAt, v.ChangedAt = append(v.SentAt, code.SentAt), code.SentAt
+	}
 	if end := cmp.Or(c.Used, c.Canceled); end != nil {
 		v.ChangedAt = end.At
 	}
@@ -64,8 +66,8 @@ func (s *Service) View(call *Call, f *Found) View {
 
 // Cancel ends a challenge before it is verified.
 func (s *Service) Cancel(ctx context.Context, call *Call, f Found) (View, error) {
-	if err := s.Update(ctx, call, &f, func(c *challenge.Challenge) error { return c.Cancel(string(call.ID), call.Now) }); err != nil {
+	if err := s.update(ctx, call, &f, func(c *challenge.Challenge) error { return c.Cancel(call.ID, call.Now) }); err != nil {
 		return View{}, err
 	}
-	return s.View(call, &f), nil
+	return s.view(call, &f), nil
 }

@@ -11,25 +11,25 @@ import (
 
 // Verify judges one guess: it claims an attempt, compares, and only then uses up the challenge.
 func (s *Service) Verify(ctx context.Context, call *Call, f Found, guess string) error {
-	rules, id := call.Settings.Rules, string(call.ID)
-	if f.TestNumberEnded(call) {
+	rules, id := call.Settings.Rules, call.ID
+	if f.testNumberEnded(call) {
 		return challenge.ErrExpired
 	}
-	if err := f.Record.Value.Claimable(rules, call.Now); err != nil {
+	if err := f.Challenge().Claimable(rules, call.Now); err != nil {
 		return err
 	}
 	// The keys are fetched before the claim, so that one that cannot be had costs no attempt.
-	live, err := s.liveCodes(ctx, call, &f.Record.Value)
+	live, err := s.liveCodes(ctx, call, f.Challenge())
 	if err != nil {
 		return err
 	}
-	asRead := f.Record.Value.Live(rules, call.Now)
-	if err := s.Update(ctx, call, &f, func(c *challenge.Challenge) error { return c.Claim(rules, id, call.Now) }); err != nil {
+	asRead := f.Challenge().Live(rules, call.Now)
+	if err := s.update(ctx, call, &f, func(c *challenge.Challenge) error { return c.Claim(rules, id, call.Now) }); err != nil {
 		return err
 	}
 
 	// A resend may have changed the codes since the read. The guess is for those at the claim.
-	claimed := f.Record.Value
+	claimed := *f.Challenge()
 	if !slices.EqualFunc(asRead, claimed.Live(rules, call.Now), func(a, b challenge.Code) bool { return a.Hash == b.Hash }) {
 		if live, err = s.liveCodes(ctx, call, &claimed); err != nil {
 			return err
@@ -41,8 +41,8 @@ func (s *Service) Verify(ctx context.Context, call *Call, f Found, guess string)
 		}
 		text, _ := claimed.NewestText()
 		call.Audit.TimeToVerify, call.Audit.Provider = call.Now.Sub(code.SentAt), text.Provider
-		return s.Gate.RecordRightCode(ctx, call, AdmissionRequest(&claimed), func() error {
-			return s.Update(ctx, call, &f, func(c *challenge.Challenge) error { return c.Confirm(rules, id, code.Code, call.Now) })
+		return s.Gate.RecordRightCode(ctx, call, admissionRequest(&claimed, code.Code), func() error {
+			return s.update(ctx, call, &f, func(c *challenge.Challenge) error { return c.Confirm(rules, id, code.Code, call.Now) })
 		})
 	}
 	return challenge.WrongCodeError{AttemptsRemaining: claimed.AttemptsRemaining(rules)}

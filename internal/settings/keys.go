@@ -24,7 +24,10 @@ func into[T any](field *T, read reader[T]) func([]byte) error {
 	}
 }
 
-const maxBudget = 1_000_000_000
+var (
+	dailyTexts = integer(0, 1_000_000_000)
+	hostname   = matching(`[A-Za-z0-9.-]{1,253}`, "a bare host name")
+)
 
 func (s *Settings) keys() []key {
 	return append(s.Sending.keys(), []key{
@@ -59,8 +62,8 @@ func (s *Settings) keys() []key {
 			into(&s.Policy.BlockedTypes, list(oneOf(phone.Types()...))),
 		},
 		{"sms.extra_mobile_ranges", `[]`, into(&s.ExtraMobiles, list(mobileRange))},
-		{"sms.daily_budget", `1000`, into(&s.Budget.Daily, integer(0, maxBudget))},
-		{"sms.daily_budget_by_country", `{}`, into(&s.Budget.ByCountry, byRegion(integer(0, maxBudget)))},
+		{"sms.daily_budget", `1000`, into(&s.Budget.Daily, dailyTexts)},
+		{"sms.daily_budget_by_country", `{}`, into(&s.Budget.ByCountry, byRegion(dailyTexts))},
 
 		{"sms.by_country", `{}`, into(&s.countryValues, byRegion(Parse))},
 		{"external.sms.twilio_callback_url", `""`, into(&s.Delivery.TwilioCallbackURL, optional(secureURL))},
@@ -68,7 +71,7 @@ func (s *Settings) keys() []key {
 		{"guard.mode", `"enforce"`, into(&s.Guard.Mode, oneOf(GuardEnforce, GuardMonitor, GuardOff))},
 		{"guard.texts_per_verification", `10`, into(&s.Guard.TextsPerVerification, integer(2, 10))},
 		{"guard.captcha_always", `false`, into(&s.Captcha.Always, boolean)},
-		{"guard.captcha_hostnames", `[]`, into(&s.Captcha.Hostnames, list(matching(`[A-Za-z0-9.-]{1,253}`, "a bare host name")))},
+		{"guard.captcha_hostnames", `[]`, into(&s.Captcha.Hostnames, list(hostname))},
 		{"guard.captcha_action", `"send-otp"`, into(&s.Captcha.Action, optional(matching(`[\w-]{1,32}`, "1 to 32 letters, digits, _ or -")))},
 	}...)
 }

@@ -1,9 +1,9 @@
 package settings
 
 import (
-	"cmp"
 	"context"
 	"errors"
+	"maps"
 	"sync/atomic"
 	"time"
 
@@ -22,20 +22,17 @@ const MaxAge = 25 * time.Second
 type Live struct {
 	store    store.Store
 	deployed Values
-	// base is the deployed settings alone.
-	base    *Settings
-	current cache.Value[*Settings]
+	current  cache.Value[*Settings]
 	// applied holds the stored values that are in force. It is nil until some have been read.
 	applied atomic.Pointer[Values]
 }
 
 // NewLive checks the deployed settings, and reads the stored ones when they are first needed.
 func NewLive(s store.Store, deployed Values, now func() time.Time) (*Live, error) {
-	base, err := Resolve(deployed)
-	if err != nil {
+	if _, err := Resolve(deployed); err != nil {
 		return nil, err
 	}
-	l := &Live{store: s, deployed: deployed, base: base}
+	l := &Live{store: s, deployed: deployed}
 	l.current.Name, l.current.MaxAge, l.current.Now, l.current.Load = "stored settings", MaxAge, now, l.load
 	return l, nil
 }
@@ -44,41 +41,27 @@ func NewLive(s store.Store, deployed Values, now func() time.Time) (*Live, error
 // instance that has never read it.
 func (l *Live) Get(ctx context.Context) (*Settings, error) { return l.current.Get(ctx) }
 
-// Last is the settings as they were last read, or else the deployed ones. They may be out of date.
-func (l *Live) Last() *Settings {
-	last, _ := l.current.Peek()
-	return cmp.Or(last, l.base)
-}
-
-// Due reports whether Get will read the table.
-func (l *Live) Due() bool { return l.current.Due() }
-
 func (l *Live) load(ctx context.Context) (*Settings, error) {
+	var before Values
+	if last := l.applied.Load(); last != nil {
+		before = *last
+	}
 	stored, err := store.Read[Values](ctx, l.store, ItemKey)
-	if errors.Is(err, store.ErrUnreadable) && l.applied.Load() == nil {
-		// The item may hold a pause, so no text goes. Codes that are already out can still be verified.
-		audit.Warn(ctx, "stored settings: unreadable, so sending is paused", err)
-		paused := *l.base
-		paused.Paused = true
-		return &paused, nil
+	if errors.Is(err, store.ErrUnreadable) {
+		audit.Warn(ctx, "stored settings: unreadable", err)
+		return Resolve(l.deployed, withoutItem(before))
 	}
 	if err != nil {
 		return nil, err
 	}
-	s, applied := l.base, stored.Value
-	if len(applied) > 0 {
-		if s, err = Resolve(l.deployed, applied); err != nil {
-			audit.Warn(ctx, "stored settings: leaving out the bad ones", err)
-			var before Values
-			if last := l.applied.Load(); last != nil {
-				before = *last
-			}
-			applied = usable(l.deployed, stored.Value, before)
-			if s, err = Resolve(l.deployed, applied); err != nil {
-				return nil, err
-			}
-		}
+	applied := Values{}
+	maps.Copy(applied, stored.Value)
+	s, err := Resolve(l.deployed, applied)
+	if err != nil {
+		audit.Warn(ctx, "stored settings: leaving out the bad ones", err)
+		applied = usable(l.deployed, applied, before)
+		s, err = Resolve(l.deployed, applied)
 	}
 	l.applied.Store(&applied)
-	return s, nil
+	return s, err
 }

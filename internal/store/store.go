@@ -40,8 +40,6 @@ func NewItem(doc []byte) Item { return Item{Doc: doc, Version: rand.Text()[:16]}
 type Store interface {
 	// Get is a consistent read.
 	Get(ctx context.Context, key string) (Item, error)
-	// GetStale is a read at half the price, which may miss the last second's writes.
-	GetStale(ctx context.Context, key string) (Item, error)
 	// Swap writes next's Doc and Version if the stored version is from ("" for no document), and
 	// returns the Doc and Version stored afterwards: next's if the write held, else the winner's.
 	// A zero expires keeps the item for good.
@@ -49,6 +47,9 @@ type Store interface {
 	// Add changes a counter atomically, without the retries that Swap needs on a hot key. It returns
 	// the item as it is afterwards, and false if its ceiling or its Swap refused the change.
 	Add(ctx context.Context, key string, add Addition) (Item, bool, error)
+	// Undo takes back an Add, at most once. If that Add failed, so that it may or may not have landed,
+	// landed is false. A fault can leave the counter too high, but never too low.
+	Undo(ctx context.Context, key string, add Addition, landed bool) error
 	// Together makes calls to the store that do not depend on each other, side by side where that saves
 	// time. It waits for all, and returns the error of the earliest-listed one that failed.
 	Together(calls ...func() error) error
@@ -56,11 +57,10 @@ type Store interface {
 
 // Addition is one change to one of an item's counters.
 type Addition struct {
-	ID      ChangeID
+	// ID names the change. The item keeps it, so that a write which is repeated after a lost reply counts once.
+	ID      string
 	Counter string
-	// By is what to add. A change that subtracts is never retried, so a
-	// fault can leave a counter too high but not too low.
-	By int64
+	By      int64
 	// Below, if set, is a ceiling: the change is made only while the counter is under it.
 	Below *int64
 	// Swap, if set, is made in the same write. Then neither is made unless both can be.

@@ -6,6 +6,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"math/rand/v2"
+	"reflect"
 	"time"
 )
 
@@ -57,7 +58,8 @@ func Decode[T any](key string, item Item) (Record[T], error) {
 type Change[T any] func(doc *T) (expires time.Time, err error)
 
 // Update applies change atomically, starting from r, and returns the document that it left. A
-// refusal, or a change that alters nothing, writes nothing.
+// refusal, or a change that alters nothing, writes nothing. With a refusal comes the document that
+// was refused, and with any other error the zero Record.
 func Update[T any](ctx context.Context, s Store, r Record[T], change Change[T]) (Record[T], error) {
 	key, item := r.Key, r.item
 	for conflicts := 0; ; conflicts++ {
@@ -67,13 +69,14 @@ func Update[T any](ctx context.Context, s Store, r Record[T], change Change[T]) 
 		}
 		expires, err := change(&r.Value)
 		if err != nil {
-			return Record[T]{}, err
+			refused, _ := Decode[T](key, item) // It has just been decoded.
+			return refused, err
 		}
 		doc, err := r.Encode(r.Value)
 		if err != nil {
 			return Record[T]{}, err
 		}
-		if bytes.Equal(doc, item.Doc) {
+		if bytes.Equal(doc, item.Doc) || !r.Exists() && reflect.ValueOf(&r.Value).Elem().IsZero() {
 			return r, nil
 		}
 		r.item = NewItem(doc)

@@ -7,15 +7,15 @@ import (
 
 func TestEachLimitFitsInsideTheNext(t *testing.T) {
 	for name, c := range map[string]struct{ inner, outer time.Duration }{
-		"a request ends before its lease":                 {Request, Lease},
-		"a hung guard leaves time to text and record":     {Guard + Provider + RecordDelivery, Request},
-		"a hung captcha leaves time to text and record":   {Captcha + Provider + RecordDelivery, Request},
-		"a slow issuer leaves time to text and record":    {CacheReload + IssuerKeys + Provider + RecordDelivery, Request},
-		"a repeat outwaits the first text, and can reply": {FirstText + 2*ReplyMargin, Request},
-		"or has time to text in a stalled one's place":    {StalledStart + Provider + RecordDelivery, Request},
-		"before it gives up":                              {StalledStart, LatestStart},
-		"and even then a provider has a second":           {LatestStart + 2*time.Second, FirstText},
-		"a provider's least time is under its most":       {ProviderMinimum, Provider},
+		"a request ends before its turn":                        {Request, Turn},
+		"a hung guard leaves time to text and settle":           {Guard + Provider + Settle, Request},
+		"a hung captcha does too":                               {Captcha + Provider + Settle, Request},
+		"and so does a slow issuer":                             {IssuerKeys + Provider + Settle, Request},
+		"a first text is over before a repeat stops waiting":    {Request - Settle, FirstText},
+		"which can then still reply":                            {FirstText + 2*ReplyMargin, Request},
+		"a repeat takes over a stalled turn before it gives up": {StalledTurn, LatestTakeover},
+		"and even then a provider has a second":                 {LatestTakeover + time.Second + Settle, Request},
+		"a provider's least time is under its most":             {ProviderMinimum, Provider},
 	} {
 		if c.inner >= c.outer {
 			t.Errorf("%s: %v is not under %v", name, c.inner, c.outer)

@@ -13,13 +13,11 @@ import (
 	"sync/atomic"
 	"time"
 
-	"github.com/phone-otp/phone-otp/internal/admission"
-	"github.com/phone-otp/phone-otp/internal/settings"
 	"github.com/phone-otp/phone-otp/internal/store"
 )
 
-// ErrOverallSpent is the admission.ErrBudget of the overall budget, and not of a country's.
-var ErrOverallSpent = fmt.Errorf("%w", admission.ErrBudget)
+// ErrSpent is a budget with no room left today.
+var ErrSpent = errors.New("daily budget spent")
 
 // Overall is the scope of the budget that every text counts against. Any other is a country.
 const Overall = "all"
@@ -34,8 +32,9 @@ const (
 // Budget counts texts in the store.
 type Budget struct {
 	store store.Store
-	// turn goes round the shards. Filling them evenly makes one a fair sample of all.
-	turn atomic.Int64
+	// offset keeps instances from all starting at one shard, and texts counts this one's by scope.
+	offset int64
+	texts  sync.Map
 	// full maps a shard to when it was found full, so that a flood does not probe them all each time.
 	full sync.Map
 }
@@ -47,73 +46,50 @@ type shard struct {
 
 // New makes a Budget.
 func New(s store.Store) *Budget {
-	b := &Budget{store: s}
-	b.turn.Store(rand.Int64N(shards)) //nolint:gosec // Only spreads load.
-	return b
+	return &Budget{store: s, offset: rand.Int64N(shards)} //nolint:gosec // Only spreads load.
 }
 
-// Charge is one text's place in the budgets.
-type Charge struct {
-	// Used estimates the share of the overall budget that is gone, from 0 to 1.
-	Used float64
-
-	id      store.ChangeID
-	shards  []shard
-	expires time.Time
+// Text is one text to be paid for.
+type Text struct {
+	// ID tells it from every other text.
+	ID string
+	At time.Time
+	// Undo is where its charges are noted.
+	Undo *store.UndoLog
 }
 
-// Spend takes one text from the overall budget and from the country's, or from neither.
-func (b *Budget) Spend(ctx context.Context, limits settings.Budget, id store.ChangeID, country string, now time.Time) (Charge, error) {
-	r := Charge{id: id, expires: now.Add(48 * time.Hour)}
-	turn := b.turn.Add(1)
-	if limit, ok := limits.ByCountry[country]; ok {
-		if _, err := b.take(ctx, &r, country, limit, turn, now); err != nil {
-			return Charge{}, err
-		}
-	}
-	used, err := b.take(ctx, &r, Overall, limits.Daily, turn, now)
-	if errors.Is(err, admission.ErrBudget) {
-		err = ErrOverallSpent
-	}
-	if err != nil {
-		return Charge{}, errors.Join(err, b.Refund(ctx, r))
-	}
-	r.Used = used
-	return r, nil
-}
-
-func (b *Budget) take(ctx context.Context, r *Charge, scope string, limit int, turn int64, now time.Time) (used float64, err error) {
-	for i := range int64(shards) {
-		n := (turn + i) % shards
-		s := shard{key(scope, n, now), (int64(limit) + shards - 1 - n) / shards}
-		if at, ok := b.full.Load(s); s.quota == 0 || ok && now.Sub(at.(time.Time)) < recheck {
+// Spend takes one text from a scope's budget, or gives ErrSpent. It estimates the share of that budget
+// which is gone, from 0 to 1.
+func (b *Budget) Spend(ctx context.Context, scope string, limit int, text Text) (used float64, err error) {
+	for _, n := range b.order(scope) {
+		s := shard{key(scope, n, text.At), (int64(limit) + shards - 1 - n) / shards}
+		if at, ok := b.full.Load(s); s.quota == 0 || ok && text.At.Sub(at.(time.Time)) < recheck {
 			continue
 		}
-		item, added, err := b.store.Add(ctx, s.key, store.Addition{
-			ID: r.id, Counter: counter, By: 1, Below: &s.quota, Expires: r.expires,
+		item, added, err := text.Undo.Add(ctx, b.store, s.key, store.Addition{
+			ID: text.ID, Counter: counter, By: 1, Below: &s.quota, Expires: text.At.Add(48 * time.Hour),
 		})
 		if err != nil {
 			return 0, err
 		}
 		if added {
-			r.shards = append(r.shards, s)
+			text.Undo.Note(func(context.Context) error { b.full.Delete(s); return nil })
 			// On average, half of the other shards have yet to take their text of this round.
 			return (float64(item.Counts[counter]) - 0.5) / float64(s.quota), nil
 		}
-		b.full.Store(s, now)
+		b.full.Store(s, text.At)
 	}
-	return 0, admission.ErrBudget
+	return 1, ErrSpent
 }
 
-// Refund gives back a text that definitely did not go.
-func (b *Budget) Refund(ctx context.Context, r Charge) (err error) {
-	for _, s := range r.shards {
-		_, _, failed := b.store.Add(ctx, s.key,
-			store.Addition{ID: r.id.Undo(), Counter: counter, By: -1, Expires: r.expires})
-		err = errors.Join(err, failed)
-		b.full.Delete(s)
+// order lists a scope's shards, starting one further on each time. Filling them evenly makes one a fair sample of all.
+func (b *Budget) order(scope string) (order [shards]int64) {
+	counter, _ := b.texts.LoadOrStore(scope, new(atomic.Int64))
+	first := b.offset + counter.(*atomic.Int64).Add(1)
+	for i := range order {
+		order[i] = (first + int64(i)) % shards
 	}
-	return err
+	return order
 }
 
 // Spent counts today's texts in a scope that has a budget.

@@ -1,8 +1,9 @@
-package guard_test
+package guard
 
 import (
 	"context"
 	"crypto/sha256"
+	"errors"
 	"fmt"
 	"maps"
 	"strings"
@@ -11,26 +12,23 @@ import (
 	"testing"
 	"time"
 
-	"github.com/phone-otp/phone-otp/internal/admission/guard"
-	"github.com/phone-otp/phone-otp/internal/admission/ledger"
 	"github.com/phone-otp/phone-otp/internal/phone"
 	"github.com/phone-otp/phone-otp/internal/settings"
 	"github.com/phone-otp/phone-otp/internal/store"
 	"github.com/phone-otp/phone-otp/internal/store/memory"
 )
 
-const day = 24 * time.Hour
-
 // A fixture is a guard on an empty table, with a clock that the test moves.
 type fixture struct {
 	*testing.T
-	table  *memory.Store
-	guard  *guard.Guard
-	ledger ledger.Ledger
-	rules  settings.Guard
-	now    time.Time
+	table *memory.Store
+	guard *Guard
+	rules settings.Guard
+	now   time.Time
 	// from gives each request's source. By default each has a network of its own.
-	from func(n int64) ledger.Source
+	from func(n int64) Source
+	// undo holds the charges of the last text.
+	undo *store.UndoLog
 	ids  atomic.Int64
 }
 
@@ -39,12 +37,12 @@ func newFixture(t *testing.T) *fixture {
 		T: t, table: memory.New(), rules: settings.Guard{Mode: settings.GuardEnforce, TextsPerVerification: 10},
 		now: time.Date(2026, time.March, 2, 12, 0, 0, 0, time.UTC), from: newNetworks,
 	}
-	f.guard, f.ledger = f.instance(f.table), ledger.Ledger{Store: f.table}
+	f.guard = f.instance(f.table)
 	return f
 }
 
-func (f *fixture) instance(s store.Store) *guard.Guard {
-	return guard.New(s, func() time.Time { return f.now })
+func (f *fixture) instance(s store.Store) *Guard {
+	return New(s, func() time.Time { return f.now })
 }
 
 // Each of these gives the nth number of a pattern.
@@ -56,23 +54,23 @@ func straddling(n int) string  { return fmt.Sprintf("+%d", 447400999500+n) }
 func interleaved(n int) string { return straddling(n/2 + n%2*500) }
 
 // Each of these gives the nth request's source.
-func newNetworks(n int64) ledger.Source {
-	return ledger.Source{Address: fmt.Sprint("A", n), Network: fmt.Sprint("N", n)}
+func newNetworks(n int64) Source {
+	return Source{Address: fmt.Sprint("A", n), Network: fmt.Sprint("N", n)}
 }
-func oneNetwork(n int64) ledger.Source {
-	return ledger.Source{Address: fmt.Sprint("A", n), Network: "HOSTING"}
+func oneNetwork(n int64) Source {
+	return Source{Address: fmt.Sprint("A", n), Network: "HOSTING"}
 }
-func oneAddress(int64) ledger.Source { return ledger.Source{Address: "BOT", Network: "HOSTING"} }
-func usersNetwork(n int64) ledger.Source {
-	return ledger.Source{Address: fmt.Sprint("A", n), Network: "USERS"}
+func oneAddress(int64) Source { return Source{Address: "BOT", Network: "HOSTING"} }
+func usersNetwork(n int64) Source {
+	return Source{Address: fmt.Sprint("A", n), Network: "USERS"}
 }
 
 // text makes a new request. Calling codes have two digits here, and +44 is GB.
-func (f *fixture) text(e164 string) guard.Request {
+func (f *fixture) text(e164 string) Request {
 	n := f.ids.Add(1)
 	number := phone.Number{E164: e164, CallingCode: int(e164[1]-'0')*10 + int(e164[2]-'0'), Country: strings.Replace(e164[1:3], "44", "GB", 1)}
-	return guard.Request{
-		ID: store.ChangeID(fmt.Sprintf("%08x", n)), At: f.now, Phone: number, Source: f.from(n),
+	return Request{
+		ID: fmt.Sprintf("%08x", n), At: f.now, Phone: number, Source: f.from(n),
 		PhoneKey: fmt.Sprintf("%.16x", sha256.Sum256([]byte(e164))),
 	}
 }
@@ -86,23 +84,34 @@ func (f *fixture) ok(err error) {
 	}
 }
 
-func (f *fixture) admit(text guard.Request) guard.Decision {
+func (f *fixture) admit(text Request) Decision {
 	f.Helper()
-	d, err := f.guard.Admit(f.Context(), f.rules, text)
+	d, undo, err := f.ask(f.guard, text)
 	f.ok(err)
+	f.undo = undo
 	return d
 }
 
+// ask refunds a text that may not go, as a Permit's holder does.
+func (f *fixture) ask(g *Guard, text Request) (Decision, *store.UndoLog, error) {
+	undo := new(store.UndoLog)
+	d, err := g.Admit(f.Context(), f.rules, text, undo)
+	if err != nil || d.Refused {
+		err = errors.Join(err, store.Undo(f.Context(), f.table, undo))
+	}
+	return d, undo, err
+}
+
 // verify types the code of the text that got this decision.
-func (f *fixture) verify(e164 string, d guard.Decision) {
+func (f *fixture) verify(e164 string, d Decision) {
 	f.Helper()
 	f.repay(f.text(e164), d)
 }
 
-func (f *fixture) repay(req guard.Request, d guard.Decision) {
+func (f *fixture) repay(req Request, d Decision) {
 	f.Helper()
-	code := ledger.RightCode{ID: req.ID, At: req.At, Phone: req.Phone, PhoneKey: req.PhoneKey, Charge: d.Charge}
-	f.ok(f.ledger.Repay(f.Context(), f.ledger.Owed(f.Context(), f.rules, code)))
+	req.Charge = d.Charge
+	f.ok(f.guard.Repay(f.Context(), f.guard.Owed(f.Context(), f.rules, req)))
 }
 
 // signUp is a real user: one text, then its code.
@@ -148,18 +157,18 @@ func (f *fixture) expectRoom(want int, pattern func(int) string) {
 }
 
 // expect asks for a text and checks the whole decision that goes with a reason.
-func (f *fixture) expect(e164, reason string) guard.Decision {
+func (f *fixture) expect(e164, reason string) Decision {
 	f.Helper()
 	return f.expectFor(f.text(e164), reason)
 }
 
-func (f *fixture) expectFor(text guard.Request, reason string) guard.Decision {
+func (f *fixture) expectFor(text Request, reason string) Decision {
 	f.Helper()
 	suspicious := f.rules.Mode == settings.GuardEnforce && strings.HasSuffix(reason, "_restricted")
 	refused := suspicious || f.rules.Mode == settings.GuardEnforce && reason == "operator_block"
 	d := f.admit(text)
-	if d.Reason != reason || d.Refused != refused || d.Suspicious != suspicious {
-		f.Fatalf("%s: got %q, refused %t, suspicious %t; want %q", text.Phone.E164, d.Reason, d.Refused, d.Suspicious, reason)
+	if d.Reason != reason || d.Refused != refused {
+		f.Fatalf("%s: got %q, refused %t; want %q", text.Phone.E164, d.Reason, d.Refused, reason)
 	}
 	return d
 }
@@ -169,7 +178,7 @@ func (f *fixture) ledgers() (all []string) {
 	f.Helper()
 	f.ok(f.table.Scan(f.Context(), "guard#", func(key string, item store.Item) error {
 		maps.DeleteFunc(item.Counts, func(_ string, n int64) bool { return n == 0 })
-		if len(item.Counts) > 0 || strings.HasPrefix(key, ledger.KnownKey("")) {
+		if len(item.Counts) > 0 || strings.HasPrefix(key, KnownKey("")) {
 			all = append(all, fmt.Sprint(key, item.Counts, string(item.Doc)))
 		}
 		return nil
@@ -202,7 +211,7 @@ type spy struct {
 // watch starts a new instance of the guard on the same table.
 func (f *fixture) watch(before func(call) error) *spy {
 	s := &spy{Admin: f.table, before: before}
-	f.guard, f.ledger = f.instance(s), ledger.Ledger{Store: s}
+	f.guard = f.instance(s)
 	return s
 }
 
@@ -222,8 +231,6 @@ func (s *spy) Get(ctx context.Context, key string) (store.Item, error) {
 	}
 	return s.Admin.Get(ctx, key)
 }
-
-func (s *spy) GetStale(ctx context.Context, key string) (store.Item, error) { return s.Get(ctx, key) }
 
 func (s *spy) Swap(ctx context.Context, key, from string, next store.Item, expires time.Time) (store.Item, error) {
 	if err := s.see(call{"swap", key, expires}); err != nil {

@@ -1,4 +1,4 @@
-package guard_test
+package guard
 
 import (
 	"fmt"
@@ -6,14 +6,14 @@ import (
 	"testing"
 	"time"
 
-	"github.com/phone-otp/phone-otp/internal/admission/ledger"
 	"github.com/phone-otp/phone-otp/internal/settings"
+	"github.com/phone-otp/phone-otp/internal/store"
 )
 
 func TestRestrictsTheNarrowestScopeThatExplainsTheTexts(t *testing.T) {
 	for _, c := range []struct {
 		reason  string
-		from    func(int64) ledger.Source
+		from    func(int64) Source
 		pattern func(int) string
 		texts   int
 	}{
@@ -42,7 +42,7 @@ func TestRestrictsTheNarrowestScopeThatExplainsTheTexts(t *testing.T) {
 func TestBotsFromFewSourcesLeaveTheCountryOpenToNewNetworks(t *testing.T) {
 	f := newFixture(t)
 	f.establish(100)
-	f.from = func(n int64) ledger.Source { return newNetworks(-1 - n%50) }
+	f.from = func(n int64) Source { return newNetworks(-1 - n%50) }
 	f.flood(2000, inCountry)
 	f.from = newNetworks
 	f.expect("+447999999999", "clear")
@@ -89,7 +89,7 @@ func TestARunOfAThousandGetsAtMostTwenty(t *testing.T) {
 func TestBotThatKeepsAskingGainsLittleByWaiting(t *testing.T) {
 	f := newFixture(t)
 	f.establish(100)
-	f.from = func(n int64) ledger.Source { return newNetworks(-1 - n%20) }
+	f.from = func(n int64) Source { return newNetworks(-1 - n%20) }
 	f.flood(1000, inCountry)
 	// Only the pool leaks, and not each of the 20 addresses.
 	if texts := f.floodOver(day, 5000, inCountry); texts > 24 {
@@ -100,7 +100,7 @@ func TestBotThatKeepsAskingGainsLittleByWaiting(t *testing.T) {
 // However many are refused meanwhile, a restriction ends: one text leaks through, and its code pays for more.
 func TestUsersEarnTheirWayOutOfEveryWideRestriction(t *testing.T) {
 	for name, c := range map[string]struct {
-		from    func(int64) ledger.Source
+		from    func(int64) Source
 		pattern func(int) string
 	}{
 		"prefix": {newNetworks, inPrefix}, "suspects": {oneNetwork, inCountry}, "newcomers": {newNetworks, inCountry}, "unproven": {newNetworks, everywhere},
@@ -164,7 +164,7 @@ func TestDeletingItsItemForgetsAKnownPhone(t *testing.T) {
 	f := newFixture(t)
 	f.signUp(inRange(999))
 	f.flood(30, inRange)
-	f.ok(f.table.Delete(t.Context(), ledger.KnownKey(f.text(inRange(999)).PhoneKey)))
+	f.ok(f.table.Delete(t.Context(), KnownKey(f.text(inRange(999)).PhoneKey)))
 	f.expect(inRange(999), "range_restricted")
 }
 
@@ -172,11 +172,11 @@ func TestACaptchaLiftsARestrictionWithoutRefillingThePoolForBots(t *testing.T) {
 	f := newFixture(t)
 	f.expectRoom(90, inCountry)
 	text := f.text(inCountry(900))
-	text.CaptchaPassed = true
+	text.Vouch = func() bool { return true }
 	f.verify(inCountry(900), f.expectFor(text, "vouched"))
 	f.expect(inCountry(901), "newcomers_restricted")
 
-	f.from = func(int64) ledger.Source { return text.Source }
+	f.from = func(int64) Source { return text.Source }
 	f.expect(inCountry(902), "clear")
 }
 
@@ -214,7 +214,7 @@ func TestOffTouchesNothing(t *testing.T) {
 	f := newFixture(t)
 	f.rules.Mode = settings.GuardOff
 	s := f.watch(nil)
-	f.verify(inRange(0), f.expect(inRange(0), "off"))
+	f.verify(inRange(0), f.expect(inRange(0), ""))
 	if len(s.calls) > 0 {
 		t.Errorf("calls: %v", s.calls)
 	}
@@ -232,11 +232,13 @@ func TestARefundedTextLeavesNoTrace(t *testing.T) {
 	f := newFixture(t)
 	f.flood(17, inRange)
 	for range 3 {
-		f.ok(f.guard.Refund(t.Context(), f.expect(inRange(500), "clear")))
+		f.expect(inRange(500), "clear")
+		f.ok(store.Undo(t.Context(), f.table, f.undo))
 		f.wait(time.Minute)
 	}
 	f.expectRoom(1, inRange)
-	f.ok(f.guard.Refund(t.Context(), f.expect(inRange(500), "range_restricted")))
+	f.expect(inRange(500), "range_restricted")
+	f.ok(store.Undo(t.Context(), f.table, f.undo))
 	f.expectRoom(0, inRange)
 	f.wait(2 * time.Hour)
 	f.expectRoom(1, inRange)

@@ -1,29 +1,30 @@
 package guard
 
 import (
-	"cmp"
 	"context"
-	"errors"
 	"slices"
 
-	"github.com/phone-otp/phone-otp/internal/admission/ledger"
+	"github.com/phone-otp/phone-otp/internal/store"
 )
 
-// judge decides as enforce mode does.
-func (g *Guard) judge(ctx context.Context, req Request) (Decision, error) {
-	var accounts []ledger.Account
+// judge decides as enforce mode does. It takes one round of reads and one of writes.
+func (g *Guard) judge(ctx context.Context, req Request, undo *store.UndoLog) (Decision, error) {
+	var accounts []account
 	var operator overrides
 	err := g.store.Together(
 		func() (err error) { operator, err = g.overrides.Get(ctx); return err },
-		func() (err error) { accounts, err = g.accountsFor(ctx, req); return err },
+		func() (err error) {
+			accounts, err = readAccounts(ctx, g.store, req.At, scopesOf(req.Phone, req.Source)...)
+			return err
+		},
 	)
 	if err != nil {
 		return Decision{}, err
 	}
-	// A text that passes in spite of the ledgers is charged nowhere, so that their debt stays within
+	// A text that passes in spite of its scopes is not charged to them, so that their debt stays within
 	// reach of the next right codes. Its own right code refills no pool, which bots would only drain again.
 	exempt := func(reason string) (Decision, error) {
-		return Decision{Reason: reason, Charge: ledger.NewCharge(req.Source, nil)}, nil
+		return Decision{Reason: reason, Charge: newCharge(req.Source, nil)}, nil
 	}
 	switch operator.match(req) {
 	case Blocked:
@@ -32,108 +33,53 @@ func (g *Guard) judge(ctx context.Context, req Request) (Decision, error) {
 		return exempt("operator_allow")
 	}
 
-	d, err := g.count(ctx, req, accounts)
-	if err != nil || !d.Refused {
-		return d, err
+	accounts = payers(accounts)
+	full, err := g.charge(ctx, req, accounts, undo)
+	if err != nil || full == nil {
+		return Decision{Reason: "clear", Charge: newCharge(req.Source, accounts)}, err
 	}
-	switch known, err := g.ledger.IsKnown(ctx, req.PhoneKey, req.At); {
+	switch known, err := g.IsKnown(ctx, req.PhoneKey, req.At); {
 	case err != nil:
 		return Decision{}, err
 	case known:
 		return exempt("known_phone")
-	case req.CaptchaPassed:
+	case req.Vouch != nil && req.Vouch():
 		return exempt("vouched")
 	}
-	return d, nil
+	return Decision{Refused: true, Reason: full.name + "_restricted"}, nil
 }
 
-// accountsFor reads the scopes that must pay for a text, narrowest first.
-func (g *Guard) accountsFor(ctx context.Context, req Request) ([]ledger.Account, error) {
-	own, err := g.ledger.Read(ctx, req.At, ledger.OwnScopes(req.Phone, req.Source)...)
-	if err != nil {
-		return nil, err
+// payers keeps the accounts that must pay for a text: all of its own, and a pool only if those give cause.
+func payers(accounts []account) []account {
+	of := map[*kind]account{}
+	for _, a := range accounts {
+		of[a.kind] = a
 	}
-	of := func(k *ledger.Kind) ledger.Account {
-		return own[slices.IndexFunc(own, func(a ledger.Account) bool { return a.Kind == k })]
+	suspectSource := of[address].suspect() || of[network].suspect()
+	needed := map[*kind]bool{
+		suspects:  suspectSource,
+		newcomers: !suspectSource && of[network].credit() == 0,
+		unproven:  of[country].suspect(),
 	}
-	var scopes []ledger.Scope
-	switch {
-	case req.Source == ledger.Source{}:
-	case of(ledger.Address).Suspect() || of(ledger.Network).Suspect():
-		scopes = append(scopes, ledger.Pool(ledger.Suspects, req.Phone.Country))
-	case of(ledger.Network).Credit() == 0:
-		scopes = append(scopes, ledger.Pool(ledger.Newcomers, req.Phone.Country))
-	}
-	if of(ledger.Country).Suspect() {
-		scopes = append(scopes, ledger.Pool(ledger.Unproven, req.Phone.Country))
-	}
-	pools, err := g.ledger.Read(ctx, req.At, scopes...)
-	if err != nil {
-		return nil, err
-	}
-	for i := range pools {
-		pools[i].RaiseLimit(of(ledger.Country))
-	}
-	all := slices.Concat(own, pools)
-	slices.SortStableFunc(all, func(a, b ledger.Account) int { return cmp.Compare(a.Kind.Width, b.Kind.Width) })
-	return all, nil
-}
-
-// count charges a text to all of its accounts, or refuses it by the narrowest that is full.
-func (g *Guard) count(ctx context.Context, req Request, accounts []ledger.Account) (Decision, error) {
-	if i := slices.IndexFunc(accounts, ledger.Account.Full); i >= 0 {
-		if err := g.ledger.NoteRefusal(ctx, accounts, req.At); err != nil {
-			return Decision{}, err
-		}
-		return refusal(accounts[i].Kind), nil
-	}
-
-	d := Decision{Reason: "clear", changeID: req.ID, at: req.At}
-	if req.CaptchaPassed {
-		// A refused first try may have left its id in the narrower scopes.
-		d.changeID = req.ID.AfterCaptcha()
-	}
-	// One width at a time. All at once, a flood on one range would fill the wider scopes for a moment,
-	// and refuse strangers there.
-	for len(accounts) > 0 {
-		wider := slices.IndexFunc(accounts, func(a ledger.Account) bool { return a.Kind.Width > accounts[0].Kind.Width })
-		if wider < 0 {
-			wider = len(accounts)
-		}
-		full, err := g.chargeTogether(ctx, &d, accounts[:wider])
-		if err != nil || full != nil {
-			if err = errors.Join(err, g.Refund(ctx, d)); err != nil {
-				return Decision{}, err
-			}
-			return refusal(full), nil
-		}
-		accounts = accounts[wider:]
-	}
-	d.Charge = ledger.NewCharge(req.Source, d.charged)
-	return d, nil
-}
-
-// chargeTogether notes in d each account that took the text. It returns the kind of one that others
-// have filled since it was read, or nil.
-func (g *Guard) chargeTogether(ctx context.Context, d *Decision, accounts []ledger.Account) (full *ledger.Kind, err error) {
-	counted, calls := make([]bool, len(accounts)), make([]func() error, len(accounts))
 	for i := range accounts {
-		calls[i] = func() (err error) { counted[i], err = g.charge(ctx, accounts[i], d.changeID, d.at); return err }
+		accounts[i].raiseLimit(of[country])
 	}
-	err = g.store.Together(calls...)
-	for i, a := range accounts {
-		if counted[i] {
-			d.charged = append(d.charged, a.Scope)
-		} else {
-			full = cmp.Or(full, a.Kind)
-		}
-	}
-	if err != nil {
-		return nil, err
-	}
-	return full, nil
+	return slices.DeleteFunc(accounts, func(a account) bool { return a.kind.pool && !needed[a.kind] })
 }
 
-func refusal(k *ledger.Kind) Decision {
-	return Decision{Refused: true, Suspicious: true, Reason: k.Name + "_restricted"}
+// charge adds a text to every account, unless one is full. It then gives the kind of the narrowest that is.
+func (g *Guard) charge(ctx context.Context, req Request, accounts []account, undo *store.UndoLog) (full *kind, err error) {
+	if i := slices.IndexFunc(accounts, account.full); i >= 0 {
+		return accounts[i].kind, noteRefusal(ctx, g.store, accounts, req.At)
+	}
+	counted := make([]bool, len(accounts))
+	err = forEach(g.store, accounts, func(i int, a account) (err error) {
+		counted[i], err = addText(ctx, g.store, a, req, undo)
+		return err
+	})
+	// Other requests may have filled an account since it was read.
+	if i := slices.Index(counted, false); i >= 0 {
+		return accounts[i].kind, err
+	}
+	return nil, err
 }

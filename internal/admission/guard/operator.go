@@ -10,7 +10,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/phone-otp/phone-otp/internal/admission/ledger"
 	"github.com/phone-otp/phone-otp/internal/store"
 )
 
@@ -50,10 +49,10 @@ func Unblock(ctx context.Context, table store.Admin, name string, now time.Time)
 			return err
 		}
 	}
-	for _, s := range ledger.ScopesNamed(name) {
+	for _, s := range scopesNamed(name) {
 		entry, err := restriction(ctx, table, s, now)
 		if err == nil && entry != nil {
-			found, err = true, table.Delete(ctx, s.Key())
+			found, err = true, table.Delete(ctx, s.key())
 		}
 		if err != nil {
 			return err
@@ -95,7 +94,7 @@ func override(ctx context.Context, table store.Admin, state State, name string, 
 func canonical(name string) string {
 	parts := strings.Split(strings.ToUpper(strings.NewReplacer(" ", "", "-", "").Replace(name)), "/")
 	for i, part := range parts {
-		if slices.ContainsFunc(ledger.Kinds, func(k *ledger.Kind) bool { return strings.EqualFold(part, k.Name) }) {
+		if slices.ContainsFunc(kinds, func(k *kind) bool { return strings.EqualFold(part, k.name) }) {
 			parts[i] = strings.ToLower(part)
 		}
 	}

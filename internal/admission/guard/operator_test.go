@@ -1,4 +1,4 @@
-package guard_test
+package guard
 
 import (
 	"fmt"
@@ -7,18 +7,17 @@ import (
 	"testing"
 	"time"
 
-	"github.com/phone-otp/phone-otp/internal/admission/guard"
 	"github.com/phone-otp/phone-otp/internal/settings"
 	"github.com/phone-otp/phone-otp/internal/store"
 )
 
 func (f *fixture) block(scope string) {
-	f.ok(guard.Block(f.Context(), f.table, scope, f.now, time.Hour))
+	f.ok(Block(f.Context(), f.table, scope, f.now, time.Hour))
 }
 func (f *fixture) allow(scope string) {
-	f.ok(guard.Allow(f.Context(), f.table, scope, f.now, time.Hour))
+	f.ok(Allow(f.Context(), f.table, scope, f.now, time.Hour))
 }
-func (f *fixture) unblock(scope string) { f.ok(guard.Unblock(f.Context(), f.table, scope, f.now)) }
+func (f *fixture) unblock(scope string) { f.ok(Unblock(f.Context(), f.table, scope, f.now)) }
 
 func TestOverrides(t *testing.T) {
 	for _, tc := range []struct {
@@ -85,7 +84,7 @@ func TestACaptchaDoesNotLiftABlock(t *testing.T) {
 	f := newFixture(t)
 	f.block("GB")
 	text := f.text(inRange(0))
-	text.CaptchaPassed = true
+	text.Vouch = func() bool { return true }
 	f.expectFor(text, "operator_block")
 }
 
@@ -93,7 +92,7 @@ func TestBadOrdersAreExplainedWithoutTheNumber(t *testing.T) {
 	f := newFixture(t)
 	f.flood(19, inRange)
 	block := func(scope string, term time.Duration) error {
-		return guard.Block(t.Context(), f.table, scope, f.now, term)
+		return Block(t.Context(), f.table, scope, f.now, term)
 	}
 	for _, tc := range []struct {
 		err  error
@@ -104,7 +103,7 @@ func TestBadOrdersAreExplainedWithoutTheNumber(t *testing.T) {
 		{block("447400", time.Hour), "a scope is"},
 		{block("+447400123456", time.Hour), "a scope is"},
 		{block("+447400", 0), "at least a second"},
-		{guard.Unblock(t.Context(), f.table, "+447400", f.now), "no override or restriction"},
+		{Unblock(t.Context(), f.table, "+447400", f.now), "no override or restriction"},
 	} {
 		if tc.err == nil || !strings.Contains(tc.err.Error(), tc.want) || strings.Contains(tc.err.Error(), "7400") {
 			t.Errorf("got error %v, want %q", tc.err, tc.want)
@@ -122,7 +121,7 @@ func TestOverridesFitOneSmallItem(t *testing.T) {
 	if size := len(item.Doc); size == 0 || size > 900 {
 		t.Errorf("the document has %d bytes", size)
 	}
-	if guard.Allow(t.Context(), f.table, "GB", f.now, time.Hour) == nil {
+	if Allow(t.Context(), f.table, "GB", f.now, time.Hour) == nil {
 		t.Error("accepted a 31st override")
 	}
 	f.wait(time.Hour)
@@ -133,7 +132,7 @@ func TestOverridesExpireWithTheLastOfThem(t *testing.T) {
 	f := newFixture(t)
 	f.block("GB")
 	s := f.watch(nil)
-	f.ok(guard.Allow(t.Context(), s, "FR", f.now, time.Minute))
+	f.ok(Allow(t.Context(), s, "FR", f.now, time.Minute))
 	if last := s.calls[len(s.calls)-1]; !last.expires.Equal(f.now.Add(time.Hour)) {
 		t.Errorf("the item expires at %v", last.expires)
 	}
@@ -145,18 +144,18 @@ func TestStatusListsWhatIsInForce(t *testing.T) {
 	f.block("FR")
 	f.wait(20 * time.Minute)
 	f.allow("+4479")
-	restricted := func(name string) guard.Entry {
+	restricted := func(name string) Entry {
 		why := "this range and the next: 18 unverified texts against a limit of 18"
-		return guard.Entry{Scope: name, State: guard.Restricted, Why: why, Until: f.now.Add(100 * time.Minute)}
+		return Entry{Scope: name, State: Restricted, Why: why, Until: f.now.Add(100 * time.Minute)}
 	}
-	allowed := guard.Entry{Scope: "+4479", State: guard.Allowed, Why: "set by an operator", Until: f.now.Add(time.Hour)}
-	blocked := guard.Entry{Scope: "FR", State: guard.Blocked, Why: "set by an operator", Until: f.now.Add(40 * time.Minute)}
-	for after, want := range map[time.Duration][]guard.Entry{
+	allowed := Entry{Scope: "+4479", State: Allowed, Why: "set by an operator", Until: f.now.Add(time.Hour)}
+	blocked := Entry{Scope: "FR", State: Blocked, Why: "set by an operator", Until: f.now.Add(40 * time.Minute)}
+	for after, want := range map[time.Duration][]Entry{
 		0:                 {restricted("+447400122"), restricted("+447400123"), allowed, blocked},
 		time.Hour:         {restricted("+447400122"), restricted("+447400123")},
 		100 * time.Minute: nil,
 	} {
-		got, err := guard.Status(t.Context(), f.table, f.now.Add(after))
+		got, err := Status(t.Context(), f.table, f.now.Add(after))
 		f.ok(err)
 		if !slices.Equal(got, want) {
 			t.Errorf("after %v: got %v, want %v", after, got, want)
@@ -173,11 +172,11 @@ func FuzzScope(f *testing.F) {
 	f.Fuzz(func(t *testing.T, scope string) {
 		fx := newFixture(t)
 		listed := func() int {
-			entries, err := guard.Status(t.Context(), fx.table, fx.now)
+			entries, err := Status(t.Context(), fx.table, fx.now)
 			fx.ok(err)
 			return len(entries)
 		}
-		if guard.Block(t.Context(), fx.table, scope, fx.now, time.Hour) == nil {
+		if Block(t.Context(), fx.table, scope, fx.now, time.Hour) == nil {
 			if listed() != 1 {
 				t.Errorf("%q is not listed", scope)
 			}

@@ -8,7 +8,6 @@ import (
 	"strings"
 	"time"
 
-	"github.com/phone-otp/phone-otp/internal/admission/ledger"
 	"github.com/phone-otp/phone-otp/internal/store"
 )
 
@@ -37,8 +36,8 @@ func Status(ctx context.Context, table store.Admin, now time.Time) ([]Entry, err
 			}
 		}
 	}
-	err = table.Scan(ctx, ledger.KeyPrefix, func(key string, item store.Item) error {
-		s, ok := ledger.ScopeAt(key)
+	err = table.Scan(ctx, keyPrefix, func(key string, item store.Item) error {
+		s, ok := scopeAt(key)
 		if !ok {
 			return nil
 		}
@@ -58,33 +57,33 @@ func Status(ctx context.Context, table store.Admin, now time.Time) ([]Entry, err
 }
 
 // restriction describes a scope if it would refuse a text now, and is otherwise nil.
-func restriction(ctx context.Context, table store.Admin, s ledger.Scope, now time.Time) (*Entry, error) {
-	item, err := table.Get(ctx, s.Key())
+func restriction(ctx context.Context, table store.Admin, s scope, now time.Time) (*Entry, error) {
+	item, err := table.Get(ctx, s.key())
 	if err != nil {
 		return nil, err
 	}
 	return describe(ctx, table, s, item, now)
 }
 
-func describe(ctx context.Context, table store.Admin, s ledger.Scope, item store.Item, now time.Time) (*Entry, error) {
-	a, err := ledger.Decode(s, item, now)
+func describe(ctx context.Context, table store.Admin, s scope, item store.Item, now time.Time) (*Entry, error) {
+	a, err := decodeAccount(s, item, now)
 	if err != nil {
 		return nil, err
 	}
-	if s.Kind == ledger.Suspects || s.Kind == ledger.Newcomers {
-		code, _, _ := strings.Cut(s.Name, "/")
-		country, err := ledger.Ledger{Store: table}.Read(ctx, now, ledger.Scope{Kind: ledger.Country, Name: code})
+	if s.kind == suspects || s.kind == newcomers {
+		code, _, _ := strings.Cut(s.name, "/")
+		its, err := readAccounts(ctx, table, now, scope{kind: country, name: code})
 		if err != nil {
 			return nil, err
 		}
-		a.RaiseLimit(country[0])
+		a.raiseLimit(its[0])
 	}
-	if !a.Full() {
+	if !a.full() {
 		return nil, nil
 	}
-	what := s.Kind.Name
-	if s.Kind == ledger.Range {
+	what := s.kind.name
+	if s.kind == numberRange {
 		what = "this range and the next"
 	}
-	return &Entry{s.Name, Restricted, fmt.Sprintf("%s: %d unverified texts against a limit of %d", what, a.Debt(), a.Limit), a.OpensAt()}, nil
+	return &Entry{s.name, Restricted, fmt.Sprintf("%s: %d unverified texts against a limit of %d", what, a.debt(), a.limit), a.opensAt()}, nil
 }

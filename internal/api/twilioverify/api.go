@@ -20,7 +20,6 @@ import (
 	"github.com/phone-otp/phone-otp/internal/auth/secret"
 	"github.com/phone-otp/phone-otp/internal/challenge"
 	"github.com/phone-otp/phone-otp/internal/otp"
-	"github.com/phone-otp/phone-otp/internal/otp/outbound"
 )
 
 // A deployment is one account with one service, so these need not differ between deployments.
@@ -35,8 +34,7 @@ const (
 
 // API is the function.
 type API struct {
-	Gateway *api.Gateway
-	Sender  *outbound.Sender
+	*api.Gateway
 	// Password stands in for the account's auth token.
 	Password secret.Secret
 }
@@ -59,7 +57,7 @@ func (a API) Handle(ctx context.Context, event events.APIGatewayProxyRequest) (e
 	route, name, operate := resolve(&event)
 	r := &request{Call: api.NewCall(route, &event), event: &event, name: name}
 	r.Audit.API = "twilio"
-	err := a.Gateway.Run(ctx, &r.Call, func(ctx context.Context) error {
+	err := a.Run(ctx, &r.Call, func(ctx context.Context) error {
 		if err := a.authenticate(ctx, &event); err != nil {
 			return err
 		}
@@ -111,12 +109,12 @@ func (a API) authenticate(ctx context.Context, event *events.APIGatewayProxyRequ
 
 // prepare gives the request the settings, with Twilio's rules for a repeated create in place of ours for a resend.
 func (a API) prepare(ctx context.Context, r *request) error {
-	shared, err := a.Gateway.Settings.Get(ctx)
+	shared, err := a.Settings.Get(ctx)
 	if err != nil {
 		return err
 	}
 	own := *shared
 	own.Rules = challenge.Rules{TTL: shared.Rules.TTL, MaxAttempts: shared.Rules.MaxAttempts, MaxResends: maxSends - 1, ResendAddsCode: true}
-	r.Settings, r.Now, r.Backend = &own, a.Gateway.Time(), true
+	r.Settings, r.Now, r.Backend = &own, a.Time(), true
 	return nil
 }

@@ -27,31 +27,30 @@ type latest struct {
 	At  time.Time `json:"at"`
 }
 
-// currentOrNew finds the phone's open verification, or else a SID for its next. Creates that race all
-// get the same one.
-func (a API) currentOrNew(ctx context.Context, r *request, n phone.Number) (otp.Found, error) {
-	record, err := store.Read[latest](ctx, a.Sender.Store, otp.LatestKey(n.E164))
+// currentOrNew gives the SID of the phone's open verification, or else of its next, and that challenge as far
+// as it exists. Creates that race all get the same one.
+func (a API) currentOrNew(ctx context.Context, r *request, n phone.Number) (string, *challenge.Challenge, error) {
+	record, err := store.Read[latest](ctx, a.Service.Store, otp.LatestKey(n.E164))
 	if err != nil {
-		return otp.Found{}, err
+		return "", nil, err
 	}
 	seen := record.Value
 	if seen.SID != "" {
-		found, err := a.Sender.Find(ctx, &r.Call, seen.SID)
-		if c := found.Challenge(); err != nil || found.Open(&r.Call) || !c.Exists() && r.Now.Before(seen.At.Add(startWithin)) {
-			return found, err
+		found, err := a.Service.Find(ctx, &r.Call, seen.SID)
+		// Another spelling of one phone may be a correction, so it gets a verification of its own.
+		c := found.Challenge()
+		if err != nil || found.Open(&r.Call) && c.Phone.E164 == n.E164 || !c.Exists() && r.Now.Before(seen.At.Add(startWithin)) {
+			return seen.SID, c, err
 		}
 	}
 	random := uuid.New()
-	record, err = store.Update(ctx, a.Sender.Store, record, func(l *latest) (time.Time, error) {
+	record, err = store.Update(ctx, a.Service.Store, record, func(l *latest) (time.Time, error) {
 		if l.SID == seen.SID || l.SID == "" {
 			*l = latest{"VE" + hex.EncodeToString(random[:]), r.Now}
 		}
 		return l.At.Add(keepLatest), nil
 	})
-	if err != nil {
-		return otp.Found{}, err
-	}
-	return a.Sender.Find(ctx, &r.Call, record.Value.SID)
+	return record.Value.SID, new(challenge.Challenge), err
 }
 
 // find reads a verification by its SID, by its phone, or by both if they agree.
@@ -63,7 +62,7 @@ func (a API) find(ctx context.Context, r *request, sid, to string) (found otp.Fo
 		}
 	}
 	if sid == "" && to != "" {
-		record, err := store.Read[latest](ctx, a.Sender.Store, otp.LatestKey(n.E164))
+		record, err := store.Read[latest](ctx, a.Service.Store, otp.LatestKey(n.E164))
 		if err != nil {
 			return otp.Found{}, err
 		}
@@ -73,7 +72,7 @@ func (a API) find(ctx context.Context, r *request, sid, to string) (found otp.Fo
 	if !ok {
 		return otp.Found{}, challenge.ErrNotFound
 	}
-	found, err = a.Sender.Find(ctx, &r.Call, id)
+	found, err = a.Service.Find(ctx, &r.Call, id)
 	if err == nil && to != "" && phone.Identity(found.Challenge().Phone.E164) != phone.Identity(n.E164) {
 		return otp.Found{}, challenge.ErrNotFound
 	}

@@ -31,7 +31,7 @@ func (a API) check(ctx context.Context, r *request) error {
 	if err != nil {
 		return err
 	}
-	err = a.Sender.Verify(ctx, &r.Call, found, code)
+	err = a.Service.Verify(ctx, &r.Call, found, code)
 	status := "approved"
 	switch wrong, isWrong := errors.AsType[challenge.WrongCodeError](err); {
 	case isWrong && wrong.AttemptsRemaining > 0:
@@ -42,7 +42,7 @@ func (a API) check(ctx context.Context, r *request) error {
 		return err
 	}
 	c := found.Challenge()
-	r.status, r.body = http.StatusOK, common(found.ID, c.Phone.E164, status, c.SentAt()[0], r.Now)
+	r.status, r.body = http.StatusOK, common(found.ID, c.Phone.E164, status, c.AllCodes()[0].SentAt, r.Now)
 	r.body["sna_attempts_error_codes"] = []string{}
 	return err
 }
@@ -52,7 +52,7 @@ func (a API) fetch(ctx context.Context, r *request) error {
 	if err != nil {
 		return err
 	}
-	view, err := a.Sender.Describe(ctx, &r.Call, found)
+	view, err := a.Service.Describe(ctx, &r.Call, found)
 	if err != nil || view.Status == challenge.Verified {
 		return cmp.Or(err, challenge.ErrNotFound)
 	}
@@ -72,7 +72,7 @@ func (a API) cancel(ctx context.Context, r *request) error {
 	if err != nil {
 		return err
 	}
-	view, err := a.Sender.Cancel(ctx, &r.Call, found)
+	view, err := a.Service.Cancel(ctx, &r.Call, found)
 	if err == nil {
 		r.status, r.body = http.StatusOK, r.verification(view)
 	}

@@ -88,7 +88,7 @@ func translate(err error) failure {
 		return failure{400, 60200, err.Error()}
 	case errors.Is(err, errLandline):
 		return failure{403, 60205, "SMS is not supported by landline phone number"}
-	case errors.Is(err, challenge.ErrNotResendable):
+	case errors.Is(err, challenge.ErrNotOpen):
 		// It was approved or canceled during this create, which would start a new one if tried again.
 		return concurrent
 	}

@@ -30,8 +30,9 @@ type reread struct {
 	err error
 }
 
-// Managed is the Secrets Manager secret with this ARN. Errors call it name.
-func Managed(cfg aws.Config, name, arn string, now func() time.Time) Secret {
+// Managed is the Secrets Manager secret with this ARN. Errors call it name. While it cannot be read, its
+// last good value serves until it is maxStale old, or without end if that is 0.
+func Managed(cfg aws.Config, name, arn string, maxStale time.Duration, now func() time.Time) Secret {
 	client := secretsmanager.NewFromConfig(cfg)
 	read := func(ctx context.Context, stage string) (string, error) {
 		out, err := client.GetSecretValue(ctx, &secretsmanager.GetSecretValueInput{SecretId: &arn, VersionStage: &stage})
@@ -48,7 +49,7 @@ func Managed(cfg aws.Config, name, arn string, now func() time.Time) Secret {
 	}
 	m := new(managed)
 	for stage, value := range map[string]*cache.Value[string]{"AWSCURRENT": &m.current, "AWSPREVIOUS": &m.previous} {
-		value.Name, value.MaxAge, value.Now = name, MaxAge, now
+		value.Name, value.MaxAge, value.MaxStale, value.Now = name, MaxAge, maxStale, now
 		value.Load = func(ctx context.Context) (string, error) { return read(ctx, stage) }
 	}
 	return m

@@ -15,8 +15,13 @@ import (
 // ErrUnavailable wraps every failure to read a secret.
 var ErrUnavailable = errors.New("secret unavailable")
 
-// MaxAge is how long a running function may go on using a value that it has read.
-const MaxAge = 5 * time.Minute
+const (
+	// MaxAge is how long a running function goes on using a value before it reads it again.
+	MaxAge = 5 * time.Minute
+	// CredentialMaxStale is how long a value that lets callers in may serve while those reads fail. Other
+	// secrets have no such limit, which would only turn an outage of Secrets Manager into one of ours.
+	CredentialMaxStale = time.Hour
+)
 
 // Secret is a value that can be rotated.
 type Secret interface {

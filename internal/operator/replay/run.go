@@ -9,7 +9,6 @@ import (
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/admission"
-	"github.com/phone-otp/phone-otp/internal/admission/permits"
 	"github.com/phone-otp/phone-otp/internal/api"
 	"github.com/phone-otp/phone-otp/internal/audit"
 	"github.com/phone-otp/phone-otp/internal/auth/keyring"
@@ -57,7 +56,6 @@ type replayer struct {
 	settings *settings.Settings
 	phones   []visitPhone
 	gate     *admission.Gate
-	permits  *permits.Issuer
 	states   []visitState
 	now      time.Time
 }
@@ -73,7 +71,6 @@ func Run(ctx context.Context, t *Traffic, s *settings.Settings, progress func(li
 	table := newTable()
 	keys, now := keyring.New(secret.Fixed("replay")), func() time.Time { return r.now }
 	r.gate = admission.New(table, keys, now)
-	r.permits = permits.New(r.gate, table, keys, now)
 	for _, v := range t.visits {
 		if r.Labels[v.Label] == nil {
 			r.Labels[v.Label] = new(Tally)
@@ -82,7 +79,7 @@ func Run(ctx context.Context, t *Traffic, s *settings.Settings, progress func(li
 	}
 	for i, row := range t.rows {
 		r.now = time.UnixMicro(row.micros).UTC().Truncate(time.Millisecond)
-		if err := r.replay(ctx, store.ChangeID(strconv.Itoa(i)), row); err != nil {
+		if err := r.replay(ctx, strconv.Itoa(i), row); err != nil {
 			return Result{}, err
 		}
 		if done := i + 1; done%100_000 == 0 || done == len(t.rows) {
@@ -93,7 +90,7 @@ func Run(ctx context.Context, t *Traffic, s *settings.Settings, progress func(li
 	return r.Result, nil
 }
 
-func (r *replayer) replay(ctx context.Context, id store.ChangeID, row row) error {
+func (r *replayer) replay(ctx context.Context, id string, row row) error {
 	visit, state := &r.traffic.visits[row.visit], &r.states[row.visit]
 	tally := r.Labels[visit.Label]
 	if row.event != Verify {
@@ -110,7 +107,7 @@ func (r *replayer) replay(ctx context.Context, id store.ChangeID, row row) error
 		req.Charge = ""
 	}
 
-	err := r.admitClient(ctx, call, row.event)
+	err := r.gate.CountClient(ctx, call, admission.Use{Limit: routeLimits[row.event]})
 	switch {
 	case err != nil:
 	case number.invalid:
@@ -119,9 +116,9 @@ func (r *replayer) replay(ctx context.Context, id store.ChangeID, row row) error
 		err = r.gate.RecordRightCode(ctx, call, req, func() error { return nil })
 		state.texted = false
 	default:
-		var permit *permits.Permit
-		if permit, err = r.permits.Admit(ctx, call, req); err == nil {
-			state.texted, state.charge = true, permit.Charge()
+		var charge string
+		if charge, err = r.text(ctx, call, req); err == nil {
+			state.texted, state.charge = true, charge
 			if !number.test {
 				tally.Texts++
 			}
@@ -143,13 +140,18 @@ func (r *replayer) replay(ctx context.Context, id store.ChangeID, row row) error
 
 var errInvalidPhone = errors.New("the numbering plans refuse the phone")
 
-func (r *replayer) admitClient(ctx context.Context, call *admission.Call, event Event) error {
-	route := [...]string{Send: admission.SendRoute, Resend: admission.ResendRoute, Verify: admission.VerifyRoute}[event]
-	client, err := r.gate.FindClient(ctx, route, call.Client, true)
+var routeLimits = [...]admission.Limit{Send: admission.Sends, Resend: admission.Resends, Verify: admission.Verifies}
+
+// text pays for one, and gives the guard's note on it.
+func (r *replayer) text(ctx context.Context, call *admission.Call, req admission.Request) (charge string, err error) {
+	permit, err := r.gate.Screen(call, req)
 	if err != nil {
-		return err
+		return "", err
 	}
-	return r.gate.AdmitClient(ctx, call, client)
+	if err = permit.Pay(ctx); err != nil {
+		permit.Refund(ctx, admission.Used{})
+	}
+	return permit.Charge, err
 }
 
 func reason(err error, entry *audit.Entry) string {

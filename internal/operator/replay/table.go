@@ -48,8 +48,6 @@ func (t *table) Get(_ context.Context, key string) (store.Item, error) {
 	return t.expand(t.items[maphash.String(t.seed, key)]), nil
 }
 
-func (t *table) GetStale(ctx context.Context, key string) (store.Item, error) { return t.Get(ctx, key) }
-
 func (t *table) Swap(_ context.Context, key, from string, next store.Item, expires time.Time) (store.Item, error) {
 	hash := maphash.String(t.seed, key)
 	stored := t.items[hash]
@@ -81,6 +79,11 @@ func (t *table) Add(_ context.Context, key string, add store.Addition) (store.It
 	stored.expires = epoch(add.Expires)
 	t.items[hash] = stored
 	return t.expand(stored), true, nil
+}
+
+func (t *table) Undo(ctx context.Context, key string, add store.Addition, _ bool) error {
+	_, _, err := t.Add(ctx, key, store.Addition{Counter: add.Counter, By: -add.By, Expires: add.Expires})
+	return err
 }
 
 func (*table) Together(calls ...func() error) (first error) {

@@ -5,6 +5,7 @@ import (
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/challenge"
+	"github.com/phone-otp/phone-otp/internal/delivery"
 	"github.com/phone-otp/phone-otp/internal/delivery/receipts"
 	"github.com/phone-otp/phone-otp/internal/otp"
 	"github.com/phone-otp/phone-otp/internal/phone"
@@ -14,7 +15,7 @@ import (
 // Challenge is what an operator may see of one. It has no field for a code or its hash.
 type Challenge struct {
 	Ref string `json:"ref"`
-	// State is pending, exhausted, canceled, expired, verified or consumed.
+	// State is not_sent, pending, exhausted, canceled, expired, verified or consumed.
 	State             string    `json:"state"`
 	Purpose           string    `json:"purpose"`
 	Subject           string    `json:"subject,omitempty"`
@@ -36,7 +37,7 @@ type Delivery struct {
 	Provider  string `json:"provider"`
 	Result    string `json:"result"`
 	MessageID string `json:"messageId,omitempty"`
-	// Presumed means that the result was stored before the text, and no other took its place.
+	// Presumed means that an earlier release stored the result before the text, and no other took its place.
 	Presumed bool `json:"presumed,omitempty"`
 	// Fate is what receipts say: reached_carrier, reached_phone or failed. It is empty if none has come.
 	Fate     string  `json:"fate,omitempty"`
@@ -44,10 +45,13 @@ type Delivery struct {
 	PriceUSD float64 `json:"priceUsd,omitempty"`
 }
 
+// hasPhone holds for every challenge that exists, and for one whose first text every provider refused.
+func hasPhone(c *challenge.Challenge) bool { return c.Phone.E164 != "" }
+
 // ByID finds a challenge with one read. The list is empty if there is none.
 func (d Records) ByID(ctx context.Context, id string) ([]Challenge, error) {
 	r, err := store.Read[challenge.Challenge](ctx, d.Table, otp.ChallengeKey(id))
-	if err != nil || !r.Value.Exists() {
+	if err != nil || !hasPhone(&r.Value) {
 		return []Challenge{}, err
 	}
 	return d.views(ctx, []record{r})
@@ -55,7 +59,7 @@ func (d Records) ByID(ctx context.Context, id string) ([]Challenge, error) {
 
 // ByRef finds the challenge that the audit log calls ref. It reads the whole table.
 func (d Records) ByRef(ctx context.Context, ref string) ([]Challenge, error) {
-	records, err := d.scan(ctx, ref, (*challenge.Challenge).Exists)
+	records, err := d.scan(ctx, ref, hasPhone)
 	if err != nil {
 		return nil, err
 	}
@@ -107,7 +111,9 @@ func (d Records) view(key string, c *challenge.Challenge) Challenge {
 		SentAt: c.Current().SentAt.UTC(), ExpiresAt: c.Current().ExpiresAt.UTC(),
 		AttemptsRemaining: c.AttemptsRemaining(d.Settings.Rules), Resends: c.Resends, Texts: []Delivery{},
 	}
-	if c.Used != nil {
+	if !c.Exists() {
+		v.State = "not_sent"
+	} else if c.Used != nil {
 		v.VerifiedAt = c.Used.At.UTC()
 	} else if c.Expired(d.Now) {
 		v.State = "expired"
@@ -115,11 +121,8 @@ func (d Records) view(key string, c *challenge.Challenge) Challenge {
 	if c.Consumed != nil {
 		v.State, v.ConsumedAt = "consumed", c.Consumed.At.UTC()
 	}
-	if c.Test {
-		return v
-	}
 	for _, text := range c.Deliveries {
-		v.Texts = append(v.Texts, Delivery{Provider: text.Provider, Result: text.Result, MessageID: text.MessageID, Presumed: text.Presumed()})
+		v.Texts = append(v.Texts, Delivery{Provider: text.Provider, Result: text.Result, MessageID: text.MessageID, Presumed: text.Result == string(delivery.Accepted) && text.MessageID == ""})
 	}
 	return v
 }

@@ -4,7 +4,7 @@ import (
 	"context"
 
 	"github.com/phone-otp/phone-otp/internal/admission"
-	"github.com/phone-otp/phone-otp/internal/admission/ledger"
+	"github.com/phone-otp/phone-otp/internal/admission/guard"
 	"github.com/phone-otp/phone-otp/internal/otp"
 	"github.com/phone-otp/phone-otp/internal/phone"
 )
@@ -60,7 +60,7 @@ func (d Records) Forget(ctx context.Context, n phone.Number) (e Erased, err erro
 	if e.Limits, err = d.deleteLimits(ctx, digests); err != nil {
 		return e, err
 	}
-	e.GuardMemory, err = d.deleteEach(ctx, digests, ledger.KnownKey)
+	e.GuardMemory, err = d.deleteEach(ctx, digests, guard.KnownKey)
 	return e, err
 }
 

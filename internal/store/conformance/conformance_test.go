@@ -109,18 +109,37 @@ func TestAddCountsARepeatOnceAndKeepsUnderItsCeiling(t *testing.T) {
 		_, err := s.Swap(t.Context(), key, "", store.Item{Doc: []byte("doc"), Version: "v"}, later)
 		ok(t, err)
 		for _, step := range []struct {
-			id        store.ChangeID
+			id        string
 			by, count int64
 			added     bool
-		}{{"a", 1, 1, true}, {"a", 1, 1, true}, {"b", 1, 2, true}, {"c", 1, 2, false}, {"b", 1, 2, true}, {"-b", -1, 1, true}, {"c", 1, 2, true}} {
-			add := store.Addition{ID: step.id, Counter: "n", By: step.by, Expires: later}
-			if step.by > 0 {
-				add.Below = new(int64(2))
-			}
+		}{{"a", 1, 1, true}, {"a", 1, 1, true}, {"b", 1, 2, true}, {"c", 1, 2, false}, {"b", 1, 2, true}} {
+			add := store.Addition{ID: step.id, Counter: "n", By: step.by, Below: new(int64(2)), Expires: later}
 			item, added, err := s.Add(t.Context(), key, add)
 			ok(t, err)
 			if added != step.added || item.Counts["n"] != step.count || string(item.Doc) != "doc" {
 				t.Fatalf("%+v: got %+v, %t", step, item, added)
+			}
+		}
+	})
+}
+
+func TestUndoTakesBackOnlyWhatLandedAndOnlyOnce(t *testing.T) {
+	eachStore(t, func(t *testing.T, s store.Admin, key string) {
+		change := func(id string) store.Addition { return store.Addition{ID: id, Counter: "n", By: 1, Expires: later} }
+		ok(t, s.Undo(t.Context(), key, change("absent"), true))
+		// Forty more ids take the slots of most that came before.
+		for i := range 43 {
+			_, _, err := s.Add(t.Context(), key, change(fmt.Sprint(i)))
+			ok(t, err)
+		}
+		for _, step := range []struct {
+			id     string
+			landed bool
+			count  int64
+		}{{"never made", false, 43}, {"42", false, 42}, {"42", false, 42}, {"42", true, 42}, {"0", true, 41}, {"1", true, 40}, {"1", true, 40}} {
+			ok(t, s.Undo(t.Context(), key, change(step.id), step.landed))
+			if item, err := s.Get(t.Context(), key); err != nil || item.Counts["n"] != step.count {
+				t.Fatalf("%+v: got %v, %v", step, item.Counts, err)
 			}
 		}
 	})
@@ -133,7 +152,7 @@ func TestAddAndItsSwapAreMadeTogetherOrNotAtAll(t *testing.T) {
 			count            int64
 		}{{"x", "a", "", 0}, {"", "a", "a", 1}, {"", "a", "a", 1}, {"", "b", "a", 1}, {"a", "b", "b", 2}, {"b", "c", "b", 2}} {
 			item, added, err := s.Add(t.Context(), key, store.Addition{
-				ID: store.ChangeID(step.to), Counter: "n", By: 1, Below: new(int64(2)), Expires: later,
+				ID: step.to, Counter: "n", By: 1, Below: new(int64(2)), Expires: later,
 				Swap: &store.Replacement{From: step.from, Next: store.Item{Doc: []byte(step.to), Version: step.to}},
 			})
 			ok(t, err)
@@ -153,7 +172,7 @@ func TestParallelWritersLoseNothing(t *testing.T) {
 		for i := range 20 {
 			wg.Go(func() {
 				_, updateErr := appendTo(t.Context(), s, key, fmt.Sprint(i), func() {})
-				_, _, addErr := s.Add(t.Context(), key, store.Addition{ID: store.ChangeID(fmt.Sprint(i)), Counter: "n", By: 1, Expires: later})
+				_, _, addErr := s.Add(t.Context(), key, store.Addition{ID: fmt.Sprint(i), Counter: "n", By: 1, Expires: later})
 				if err := errors.Join(updateErr, addErr); err != nil {
 					t.Error(err)
 				}

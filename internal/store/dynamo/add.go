@@ -19,11 +19,13 @@ const (
 	idSlots       = 32
 )
 
+func slotOf(id string) string { return fmt.Sprintf("i%d", crc32.ChecksumIEEE([]byte(id))%idSlots) }
+
 // Add implements store.Store.
 func (t *Table) Add(ctx context.Context, key string, add store.Addition) (store.Item, bool, error) {
-	slot := fmt.Sprintf("i%d", crc32.ChecksumIEEE([]byte(add.ID))%idSlots)
+	slot := slotOf(add.ID)
 	names := map[string]string{"#format": "format", "#ttl": "ttl", "#slot": slot, "#n": counterPrefix + add.Counter}
-	values := attributes{":format": number(formatOf(key)), ":ttl": ttl(add.Expires), ":id": text(string(add.ID)), ":by": number(add.By)}
+	values := attributes{":format": number(formatOf(key)), ":ttl": ttl(add.Expires), ":id": text(add.ID), ":by": number(add.By)}
 	var set, condition string
 	if add.Swap != nil {
 		set, condition = replacing(*add.Swap, names, values)
@@ -33,11 +35,7 @@ func (t *Table) Add(ctx context.Context, key string, add store.Addition) (store.
 		condition += " AND (attribute_not_exists(#n) OR #n < :below)"
 		values[":below"] = number(*add.Below)
 	}
-	attempts := maxAttempts
-	if add.By < 0 {
-		attempts = 1
-	}
-	stored, held, err := t.update(ctx, attempts, key, &dynamodb.UpdateItemInput{
+	stored, held, err := t.update(ctx, maxAttempts, key, &dynamodb.UpdateItemInput{
 		UpdateExpression:          new("SET #format = :format, #ttl = :ttl, #slot = :id" + set + " ADD #n :by"),
 		ConditionExpression:       &condition,
 		ExpressionAttributeNames:  names,
@@ -51,5 +49,25 @@ func (t *Table) Add(ctx context.Context, key string, add store.Addition) (store.
 	if err != nil {
 		return store.Item{}, false, err
 	}
-	return item, held || textOf(stored[slot]) == string(add.ID), nil
+	return item, held || textOf(stored[slot]) == add.ID, nil
+}
+
+// Undo implements store.Store. While the slot holds the change's id, the change has landed and is not yet
+// undone, so a write on that condition is safe to repeat. But another change may have taken the slot. So
+// a change that is known to have landed first gets one try without that condition.
+func (t *Table) Undo(ctx context.Context, key string, add store.Addition, landed bool) error {
+	subtract := func(attempts int, condition string, values attributes) error {
+		values[":format"], values[":by"], values[":undone"] = number(formatOf(key)), number(-add.By), text(add.ID+"-")
+		_, _, err := t.update(ctx, attempts, key, &dynamodb.UpdateItemInput{
+			UpdateExpression:          new("SET #slot = :undone ADD #n :by"),
+			ConditionExpression:       new("#format = :format AND " + condition),
+			ExpressionAttributeNames:  map[string]string{"#format": "format", "#slot": slotOf(add.ID), "#n": counterPrefix + add.Counter},
+			ExpressionAttributeValues: values,
+		})
+		return err
+	}
+	if landed && subtract(1, "#slot <> :undone", attributes{}) == nil {
+		return nil
+	}
+	return subtract(maxAttempts, "#slot = :id", attributes{":id": text(add.ID)})
 }

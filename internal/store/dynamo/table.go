@@ -39,17 +39,8 @@ func New(cfg aws.Config, name string) *Table {
 
 // Get implements store.Store.
 func (t *Table) Get(ctx context.Context, key string) (store.Item, error) {
-	return t.get(ctx, key, true)
-}
-
-// GetStale implements store.Store.
-func (t *Table) GetStale(ctx context.Context, key string) (store.Item, error) {
-	return t.get(ctx, key, false)
-}
-
-func (t *Table) get(ctx context.Context, key string, consistent bool) (store.Item, error) {
 	out, err := retry(ctx, maxAttempts, t.client.GetItem,
-		&dynamodb.GetItemInput{TableName: t.name, Key: primary(key), ConsistentRead: &consistent})
+		&dynamodb.GetItemInput{TableName: t.name, Key: primary(key), ConsistentRead: new(true)})
 	if err != nil {
 		return store.Item{}, err
 	}

@@ -28,7 +28,7 @@ type Store struct {
 
 type row struct {
 	item store.Item
-	ids  map[uint32]store.ChangeID
+	ids  map[uint32]string
 }
 
 // New returns an empty Store.
@@ -42,9 +42,6 @@ func (s *Store) Get(ctx context.Context, key string) (store.Item, error) {
 	defer s.mu.Unlock()
 	return clone(s.rows[key].item), nil
 }
-
-// GetStale implements store.Store.
-func (s *Store) GetStale(ctx context.Context, key string) (store.Item, error) { return s.Get(ctx, key) }
 
 // Swap implements store.Store.
 func (s *Store) Swap(ctx context.Context, key, from string, next store.Item, _ time.Time) (store.Item, error) {
@@ -82,12 +79,26 @@ func (s *Store) Add(ctx context.Context, key string, add store.Addition) (store.
 		r.item.Doc, r.item.Version = bytes.Clone(add.Swap.Next.Doc), add.Swap.Next.Version
 	}
 	if r.ids == nil {
-		r.ids, r.item.Counts = map[uint32]store.ChangeID{}, map[string]int64{}
+		r.ids, r.item.Counts = map[uint32]string{}, map[string]int64{}
 	}
 	s.rows[key] = r
 	r.ids[slot] = add.ID
 	r.item.Counts[add.Counter] += add.By
 	return clone(r.item), true, nil
+}
+
+// Undo implements store.Store.
+func (s *Store) Undo(ctx context.Context, key string, add store.Addition, landed bool) error {
+	if err := s.lock(ctx); err != nil {
+		return err
+	}
+	defer s.mu.Unlock()
+	r, slot, undone := s.rows[key], crc32.ChecksumIEEE([]byte(add.ID))%idSlots, add.ID+"-"
+	if id, ok := r.ids[slot]; id == add.ID || landed && ok && id != undone {
+		r.ids[slot] = undone
+		r.item.Counts[add.Counter] -= add.By
+	}
+	return nil
 }
 
 // Together implements store.Store.

@@ -90,7 +90,7 @@ func reportBill(w *world, warm map[string]*process.Function) {
 		{"Requests", func(b bill) float64 { return b.requests }, perMillionAPIRequests + perMillionInvocations},
 		{"Lambda GB-seconds", func(b bill) float64 { return b.gbSeconds }, perGBSecond * 1e6},
 		{"Writes", func(b bill) float64 { return float64(b.writes) }, perMillionWrites},
-		{"Read units", func(b bill) float64 { return b.readUnits }, perMillionReads},
+		{"Reads", func(b bill) float64 { return float64(b.reads) }, perMillionReads},
 		{"Log kilobytes", func(b bill) float64 { return b.logBytes / 1000 }, perLogGB},
 	} {
 		fmt.Printf("| %s |", line.item)

@@ -16,11 +16,11 @@ import (
 
 const (
 	// history is enough verifications to bring the users' prefixes, network and country to their caps of credit.
-	history     = 400
-	warmUp      = 10
-	warmRounds  = 300
-	coldRounds  = 100
-	keyedRounds = 40
+	history    = 400
+	warmUp     = 10
+	warmRounds = 300
+	coldRounds = 100
+	sendRounds = 100
 )
 
 func check(err error) {
@@ -75,7 +75,7 @@ func main() {
 	took, trips := measure(w, warm)
 
 	fmt.Print("\n| Measure | Median ms | p99 ms | Baseline median | Baseline p99 | Ratio of medians |\n|---|--:|--:|--:|--:|--:|\n")
-	for _, name := range []string{"Warm send", "Warm verify", "Cold send", "Cold verify", "Keyed send"} {
+	for _, name := range []string{"Warm send", "Warm verify", "Cold send", "Cold verify", "Keyed send", "Stranger's send", "Stranger's keyed send"} {
 		ours, base := took[[2]string{name, "ours"}], took[[2]string{name, "baseline"}]
 		fmt.Printf("| %s | %.1f | %.1f | %.1f | %.1f | %.2f |\n",
 			name, millis(ours, 50), millis(ours, 99), millis(base, 50), millis(base, 99), millis(ours, 50)/millis(base, 50))
@@ -110,12 +110,18 @@ func measure(w *world, warm map[string]*process.Function) (took timings, trips m
 			round("Warm", side, warm[side+"/send"], warm[side+"/verify"])
 		}
 	}
-	for range keyedRounds {
-		for _, side := range sides {
-			u := w.newUser()
-			u.keyed = true
-			took.add("Keyed send", side, w.send(warm[side+"/send"], u))
-			u.call(warm[side+"/verify"])
+	for range sendRounds {
+		for _, c := range []struct {
+			name    string
+			newUser func() *user
+			keyed   bool
+		}{{"Keyed send", w.newUser, true}, {"Stranger's send", w.newStranger, false}, {"Stranger's keyed send", w.newStranger, true}} {
+			for _, side := range sides {
+				u := c.newUser()
+				u.keyed = c.keyed
+				took.add(c.name, side, w.send(warm[side+"/send"], u))
+				u.call(warm[side+"/verify"])
+			}
 		}
 	}
 	for range coldRounds {

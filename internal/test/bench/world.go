@@ -1,10 +1,8 @@
 package main
 
 import (
-	"bytes"
 	"encoding/json"
 	"fmt"
-	"io"
 	"net/http"
 	"net/http/httptest"
 	"os"
@@ -41,8 +39,7 @@ type world struct {
 
 type storeCall struct {
 	start, end time.Time
-	// readUnits is 0 for a write.
-	readUnits float64
+	read       bool
 }
 
 func newWorld(delay time.Duration) *world {
@@ -65,16 +62,10 @@ func (w *world) close() {
 
 func (w *world) ServeHTTP(rw http.ResponseWriter, r *http.Request) {
 	if target := r.Header.Get("X-Amz-Target"); target != "" {
-		start, units := time.Now(), 0.0
-		if strings.HasSuffix(target, "GetItem") {
-			body := must.Get(io.ReadAll(r.Body))
-			if r.Body, units = io.NopCloser(bytes.NewReader(body)), 0.5; bytes.Contains(body, []byte(`"ConsistentRead":true`)) {
-				units = 1
-			}
-		}
+		start := time.Now()
 		time.Sleep(w.delay)
 		w.mu.Lock()
-		w.calls = append(w.calls, storeCall{start, time.Now(), units})
+		w.calls = append(w.calls, storeCall{start, time.Now(), strings.HasSuffix(target, "GetItem")})
 		w.mu.Unlock()
 	}
 	w.cloud.ServeHTTP(rw, r)
@@ -83,7 +74,6 @@ func (w *world) ServeHTTP(rw http.ResponseWriter, r *http.Request) {
 // usage is what a stretch of requests asked of the store.
 type usage struct {
 	reads, writes, trips int
-	readUnits            float64
 }
 
 // drain sums up the store calls since it was last called. Calls that overlap are one round trip.
@@ -93,8 +83,8 @@ func (w *world) drain() (u usage) {
 	slices.SortFunc(w.calls, func(a, b storeCall) int { return a.end.Compare(b.end) })
 	var free time.Time
 	for _, call := range w.calls {
-		if call.readUnits > 0 {
-			u.reads, u.readUnits = u.reads+1, u.readUnits+call.readUnits
+		if call.read {
+			u.reads++
 		} else {
 			u.writes++
 		}
@@ -142,7 +132,8 @@ func (w *world) newUser() *user {
 // newStranger is a user whose prefix and network have had no text before, and so have no credit.
 func (w *world) newStranger() *user {
 	w.strangers++
-	return &user{phone: fmt.Sprintf("+4475%02d123456", w.strangers%100), ip: fmt.Sprintf("3fff:%x::1", w.strangers)}
+	// Russia's mobiles, +79 and nine digits, have room for a thousand prefixes.
+	return &user{phone: fmt.Sprintf("+79%03d123456", w.strangers%1000), ip: fmt.Sprintf("3fff:%x::1", w.strangers)}
 }
 
 // event suits every function, since each ignores the fields that it does not know.

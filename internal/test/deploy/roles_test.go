@@ -128,7 +128,7 @@ func grants(t *testing.T, in resources, function string) (all []string) {
 }
 
 // contend makes each limit's next writes lose to a rival, which is when a function reads that item.
-// That takes three lost writes, after the one with which a cold instance tries to count a new client.
+// That takes three lost writes.
 func contend(t *testing.T, r *rig.Rig) {
 	var mu sync.Mutex
 	writes := map[string]int{}
@@ -139,7 +139,7 @@ func contend(t *testing.T, r *rig.Rig) {
 		mu.Lock()
 		defer mu.Unlock()
 		if c.Action == "UpdateItem" && (strings.HasPrefix(c.Key, "client#") || strings.HasPrefix(c.Key, "phone#") || strings.HasPrefix(c.Key, "backend#")) {
-			if writes[c.Function+c.Key]++; writes[c.Function+c.Key] <= 4 {
+			if writes[c.Function+c.Key]++; writes[c.Function+c.Key] <= 3 {
 				rival := store.Item{Doc: []byte(`""`), Version: fmt.Sprint(c.Function, writes[c.Function+c.Key])}
 				must.Get(r.Cloud.Table().Swap(t.Context(), c.Key, store.AnyVersion, rival, time.Time{}))
 			}
@@ -162,6 +162,10 @@ func backends(t *testing.T, r *rig.Rig) {
 	}
 	for i := range 4 {
 		r.Twilio("POST /Verifications", "To", fmt.Sprint("+3161234567", i), "Channel", "sms", "DeviceIp", "198.51.100.3")
+	}
+	// A create that is refused and tried again is a repeat.
+	for range 2 {
+		r.Twilio("POST /Verifications", "To", "+449012345678", "Channel", "sms", "DeviceIp", "198.51.100.4")
 	}
 	const to = "+34612345678"
 	for range 2 {

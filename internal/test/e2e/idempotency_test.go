@@ -242,3 +242,22 @@ func TestRepeatAfterAnOutageAtAnyStoreCallSendsAtMostOneText(t *testing.T) {
 		want(t, r.Verify(id, r.LastText().Code()), ok)
 	})
 }
+
+func TestCorrectedSpellingIsTextedAndStillCountsAsOnePhone(t *testing.T) {
+	for name, send := range map[string]func(r *rig.Rig, number string) string{
+		"one key": func(r *rig.Rig, number string) string { return r.Call("send", keyed(rig.Body{"phone": number})).ID() },
+		"Twilio":  func(r *rig.Rig, number string) string { return create(r.Instance, number).SID() },
+	} {
+		r := rig.New(t)
+		first, second := send(r, "+541123456789"), send(r, "+5491123456789")
+		equal(t, name, []any{first == second, texts(r), r.LastText().Phone}, []any{false, 2, "+5491123456789"})
+		equal(t, "the same again", send(r, "+5491123456789"), second)
+		limits := 0
+		for key := range must.Get(rig.ItemSizes(t.Context(), r.Cloud)) {
+			if strings.HasPrefix(key, "phone#") || strings.HasPrefix(key, "backend#") {
+				limits++
+			}
+		}
+		equal(t, "phones that the limits see", limits, 1)
+	}
+}

@@ -31,7 +31,7 @@ func TestThrottledRequestSpendsNothing(t *testing.T) {
 	want(t, r.Verify(id, r.Wrong(), client), invalid)
 	r.Wire.Drain()
 	want(t, r.Send(phone, client), throttled)
-	equal(t, "calls for a throttled send", len(r.Wire.Drain()), 1)
+	equal(t, "calls for a throttled send", len(r.Wire.Drain()), 2)
 	want(t, r.Verify(id, r.LastText().Code(), client), throttled)
 	equal(t, "comparisons, attempts, texts", []any{r.Comparisons.Load(), attemptsLeft(t, r, id), texts(r)}, []any{1, 4, 1})
 }

@@ -90,3 +90,28 @@ func TestTokenThatCannotBeCheckedDuringARotationIsNotCalledBad(t *testing.T) {
 		}
 	})
 }
+
+func TestRetiredCredentialStopsWorkingWithinAnHourThoughReadsFail(t *testing.T) {
+	for variable, passes := range map[string]func(r *rig.Rig) bool{
+		"OTP_JWT_SECRET":           func(r *rig.Rig) bool { return signedIn(r.Instance, as(r, "user-1")).Key() == ok },
+		"OTP_TWILIO_VERIFY_SECRET": func(r *rig.Rig) bool { return r.Twilio("GET ").Status == 200 },
+		"OTP_PROXY_SECRET": func(r *rig.Rig) bool {
+			return r.Challenge(unknown, rig.Header("X-Origin-Secret", "s3cret")).Key() == notFound
+		},
+	} {
+		r := rig.New(t)
+		r.AddSecret("OTP_PROXY_SECRET", "s3cret")
+		r.Restart()
+		equal(t, variable+" at first", passes(r), true)
+		want(t, r.Send(scattered(1)), ok)
+		r.AddSecret(variable, strings.Repeat("2", 32))
+		r.AddSecret(variable, strings.Repeat("3", 32))
+		r.Wire.Break(rig.Respond(400, "AccessDeniedException", "no"), "secretsmanager")
+		r.Advance(secret.CredentialMaxStale - time.Second)
+		equal(t, variable+" within the hour", passes(r), true)
+		r.Advance(time.Second)
+		equal(t, variable+" after it", passes(r), false)
+		// The hashing key lets nobody in, so it serves on.
+		want(t, r.Send(scattered(2)), ok)
+	}
+}

@@ -106,6 +106,46 @@ func TestColdInstanceThatCannotReadTheStoredSettingsVerifiesButDoesNotText(t *te
 	want(t, r.Verify(id, code), ok)
 }
 
+func TestRestrictionThatCannotBeReadOpensNothing(t *testing.T) {
+	const testPhone, french = "+15550100001", "+33612345678"
+	for _, c := range []struct{ stored, number, purpose, key string }{
+		{`{"auth.public_purposes":["verify-phone-fan","later"]}`, phone, "verify-phone-fan", ok},
+		{`{"auth.public_purposes":["verify-phone-fan","later"]}`, phone, "login-2fa", badRequest},
+		{`{"auth.public_purposes":"all"}`, phone, "login-2fa", badRequest},
+		{`{"sms.allowed_countries":["GB","XX"]}`, phone, "login-2fa", ok},
+		{`{"sms.allowed_countries":["GB","XX","*"]}`, french, "login-2fa", notAllowed},
+		{`{"sms.allowed_countries":["XX"],"sms.paused":false}`, phone, "login-2fa", blocked},
+		{`{"sms.blocked_number_types":["fixed_line","later"]}`, "+442079460000", "login-2fa", notAllowed},
+		{`{"sms.blocked_number_types":["premuim"]}`, "+449012345678", "login-2fa", notAllowed},
+		{`{"sms.blocked_number_types":["later"]}`, phone, "login-2fa", ok},
+		{`{"sms.paused":"yes"}`, phone, "login-2fa", blocked},
+		{`{"sms.daily_budget":"ten"}`, phone, "login-2fa", blocked},
+		{`{"sms.daily_budget_by_country":{"FR":0,"XX":1}}`, french, "login-2fa", blocked},
+		{`{"sms.daily_budget_by_country":{"FR":"few"}}`, french, "login-2fa", blocked},
+		{`{"sms.daily_budget_by_country":{"FR":"few"}}`, phone, "login-2fa", ok},
+		{`{"guard.captcha_always":true,"guard.captcha_hostnames":["a.example","*.b"]}`, phone, "login-2fa", needCaptcha},
+		{`{"guard.captcha_always":true,"guard.captcha_hostnames":"a.example"}`, phone, "login-2fa", blocked},
+		{`{"auth.otp_test_numbers":[{"later":"x"}]}`, testPhone, "login-2fa", notAllowed},
+		{`{`, testPhone, "login-2fa", notAllowed},
+	} {
+		r := rig.New(t, testNumber(testPhone, "424242"), rig.Settings{"sms.allowed_countries": []string{"GB", "FR"}})
+		open := want(t, r.Send(testPhone), ok).ID()
+		must.Get(r.Cloud.Table().Swap(t.Context(), settings.ItemKey, "", store.Item{Doc: []byte(c.stored), Version: "v"}, time.Time{}))
+		r.Advance(settings.MaxAge)
+		for name, in := range map[string]*rig.Instance{"warm": r.Instance, "cold": r.NewInstance()} {
+			key := in.Call("send", rig.Body{"phone": c.number, "purpose": c.purpose}).Key()
+			if c.number == testPhone && key == badRequest {
+				// No numbering plan has it.
+				key = notAllowed
+			}
+			equal(t, c.stored+", "+name+", "+c.number, key, c.key)
+			if c.number == testPhone {
+				want(t, in.Verify(open, "424242"), expired)
+			}
+		}
+	}
+}
+
 func TestUnreachableSettingsFailOnlyAnInstanceThatNeverHadThem(t *testing.T) {
 	r := rig.New(t)
 	r.Store(rig.Settings{"sms.paused": true})

@@ -73,6 +73,14 @@ func TestVerificationEndsByAttemptsTimeOrCancel(t *testing.T) {
 	equal(t, "and the next is new", create(r.Instance, phone).SID() == sid, false)
 }
 
+func TestCancelOutlivesAFirstTextThatIsRefused(t *testing.T) {
+	r, sid := rig.New(t), ""
+	whileTexting(r, func(string) { sid = r.Twilio("POST /Verifications/%2B"+phone[1:], "Status", "canceled").SID() }, rig.Throttled)
+	equal(t, "the create", create(r.Instance, phone).Key(), "503 20503")
+	equal(t, "the next has the same SID", create(r.Instance, phone).SID() == sid, false)
+	equal(t, "the first", r.Twilio("GET /Verifications/"+sid).Key(), "canceled")
+}
+
 func TestCheckMustNameTheRightVerification(t *testing.T) {
 	r := rig.New(t)
 	id, ours := r.Open(phone)

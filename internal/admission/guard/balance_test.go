@@ -1,4 +1,4 @@
-package ledger
+package guard
 
 import (
 	"testing"
@@ -7,14 +7,14 @@ import (
 
 func TestCreditHalvesInAHalfLifeHoweverOftenItIsSettled(t *testing.T) {
 	start := time.Date(2026, time.March, 2, 12, 0, 0, 0, time.UTC)
-	for _, k := range []*Kind{Network, Country, Prefix} {
+	for _, k := range []*kind{network, country, prefix} {
 		for _, every := range []time.Duration{time.Minute, k.leakEvery, k.halfLife} {
-			l := balance{repaid: 100, Settled: start.Unix()}
+			l := balance{repaid: 100, AsOf: start.Unix()}
 			for elapsed := every; elapsed <= k.halfLife; elapsed += every {
-				l = l.settled(k, start.Add(elapsed))
+				l = l.at(k, start.Add(elapsed))
 			}
-			if l.Credit() < 47 || l.Credit() > 53 {
-				t.Errorf("%s, settled every %v: %d of 100 is left", k.Name, every, l.Credit())
+			if l.credit() < 47 || l.credit() > 53 {
+				t.Errorf("%s, at every %v: %d of 100 is left", k.name, every, l.credit())
 			}
 		}
 	}

@@ -1,4 +1,4 @@
-package permits
+package admission
 
 import (
 	"cmp"
@@ -6,8 +6,8 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/phone-otp/phone-otp/internal/admission"
 	"github.com/phone-otp/phone-otp/internal/audit"
+	"github.com/phone-otp/phone-otp/internal/settings"
 )
 
 // Captcha checks a token. It gives "" for a good one, and otherwise the check that failed. An error
@@ -34,7 +34,7 @@ func (r captchaResult) failed() bool { return r == captchaMissing || r == captch
 // captchaCheck is one request's captcha. A token is good for one check, so the result is kept.
 type captchaCheck struct {
 	verifier Captcha
-	call     *admission.Call
+	call     *Call
 	token    string
 	// result is empty until the token has been checked.
 	result captchaResult
@@ -58,8 +58,17 @@ func (c *captchaCheck) requireIfAlways(ctx context.Context) error {
 	return nil
 }
 
+// vouches reports whether a solved captcha lifts the guard's suspicion. In monitor mode none is asked for,
+// so only one that has already been checked does.
+func (c *captchaCheck) vouches(ctx context.Context) bool {
+	if c.configured() && c.call.Settings.Guard.Mode == settings.GuardEnforce {
+		c.check(ctx)
+	}
+	return c.result == captchaSolved
+}
+
 func (c *captchaCheck) refusal() error {
-	return fmt.Errorf("%w: %s", admission.ErrCaptcha, cmp.Or(c.failure, "the request has no token"))
+	return fmt.Errorf("%w: %s", ErrCaptcha, cmp.Or(c.failure, "the request has no token"))
 }
 
 func (c *captchaCheck) check(ctx context.Context) captchaResult {

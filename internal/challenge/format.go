@@ -1,0 +1,99 @@
+package challenge
+
+import (
+	"cmp"
+	"encoding/json"
+
+	"github.com/phone-otp/phone-otp/internal/phone"
+)
+
+// stored is a Challenge in format 1, which earlier releases read and write too. The names are short because
+// a write is billed by the kilobyte.
+type stored struct {
+	Purpose  Purpose      `json:"purpose"`
+	Phone    phone.Number `json:"phone"`
+	Subject  string       `json:"sub,omitempty"`
+	Language string       `json:"lang"`
+	Test     bool         `json:"test,omitempty"`
+	Backend  bool         `json:"backend,omitempty"`
+	// FirstTurn is the Turn of the first text, whose code is then in Code.
+	FirstTurn *Stamp `json:"starting,omitempty"`
+	// Code is the last of Codes. The one before it is in Previous, but in Twilio's API all are in Earlier.
+	Code        Code   `json:"code"`
+	Previous    *Code  `json:"prev,omitempty"`
+	Unconfirmed bool   `json:"stands,omitempty"`
+	Earlier     []Code `json:"earlier,omitempty"`
+
+	Guesses    []string `json:"guesses,omitempty"`
+	Resends    int      `json:"resends,omitempty"`
+	ResendTurn *Turn    `json:"resend,omitempty"`
+	// Deliveries holds, for a test number, one entry with its TestCode.
+	Deliveries []Delivery `json:"texts,omitempty"`
+	// Charge is Code's, and stands in for any code that has none.
+	Charge string `json:"paid,omitempty"`
+
+	Used     *Stamp `json:"used,omitempty"`
+	Consumed *Stamp `json:"consumed,omitempty"`
+	Canceled *Stamp `json:"canceled,omitempty"`
+}
+
+const testProvider = "test_number"
+
+// MarshalJSON writes format 1.
+func (c Challenge) MarshalJSON() ([]byte, error) {
+	s := stored{
+		Purpose: c.Purpose, Phone: c.Phone, Subject: c.Subject, Language: c.Language, Test: c.Test, Backend: c.Backend,
+		Unconfirmed: c.Unconfirmed, Guesses: c.Guesses, Resends: c.Resends, Deliveries: c.Deliveries,
+		Used: c.Used, Consumed: c.Consumed, Canceled: c.Canceled,
+	}
+	if last := len(c.Codes) - 1; last >= 0 {
+		s.Code, s.ResendTurn = c.Codes[last], c.Turn
+		if c.Purpose == TwilioVerify {
+			s.Earlier = c.Codes[:last]
+		} else if last > 0 {
+			s.Previous = &c.Codes[0]
+		}
+	} else if c.Turn != nil {
+		s.Code, s.FirstTurn = c.Current(), &c.Turn.Began
+	}
+	s.Charge, s.Code.Charge = s.Code.Charge, ""
+	if c.TestCode != "" {
+		s.Deliveries = []Delivery{{Provider: testProvider, Result: "not_texted", MessageID: c.TestCode}}
+	}
+	return json.Marshal(s)
+}
+
+// UnmarshalJSON reads format 1.
+func (c *Challenge) UnmarshalJSON(doc []byte) error {
+	var s stored
+	if err := json.Unmarshal(doc, &s); err != nil {
+		return err
+	}
+	*c = Challenge{
+		Purpose: s.Purpose, Phone: s.Phone, Subject: s.Subject, Language: s.Language, Test: s.Test, Backend: s.Backend,
+		Turn: s.ResendTurn, Unconfirmed: s.Unconfirmed, Guesses: s.Guesses, Resends: s.Resends, Deliveries: s.Deliveries,
+		Used: s.Used, Consumed: s.Consumed, Canceled: s.Canceled,
+	}
+	if len(s.Deliveries) > 0 && s.Deliveries[0].Provider == testProvider {
+		c.TestCode, c.Deliveries = s.Deliveries[0].MessageID, nil
+	}
+	if c.Codes = s.Earlier; s.Previous != nil {
+		c.Codes = append(c.Codes, *s.Previous)
+	}
+	if s.Code.Hash != "" {
+		c.Codes = append(c.Codes, s.Code)
+	}
+	for i := range c.Codes {
+		c.Codes[i].Charge = cmp.Or(c.Codes[i].Charge, s.Charge)
+	}
+	if code := c.codeInTurn(); code != nil {
+		code.Charge = cmp.Or(code.Charge, s.Charge)
+	}
+	// An earlier release leaves an abandoned first turn in place through later resends.
+	if s.FirstTurn != nil && s.ResendTurn == nil && s.Resends == 0 {
+		if c.Turn = (&Turn{Began: *s.FirstTurn}); len(c.Codes) > 0 {
+			c.Turn.Code, c.Codes = &c.Codes[0], nil
+		}
+	}
+	return nil
+}
