@@ -11,6 +11,8 @@ jobs:
     timeout-minutes: 60
     steps:
       - uses: actions/checkout@v4
+        # The upgrade test builds the last release from its commit.
+        with: { fetch-depth: 0 }
       - uses: actions/setup-go@v5
         with: { go-version: "1.26" }
       - uses: actions/setup-node@v4

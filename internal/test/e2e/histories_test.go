@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"flag"
 	"runtime"
-	"slices"
 	"strings"
 	"sync"
 	"sync/atomic"
@@ -119,10 +118,6 @@ func choices(w *world, q *request) []string {
 	if p.next == "keyed send" && q.waited && q.answer == q.worded(unavailable) {
 		// A repeat gives up if the turn passes to yet another request while it waits.
 		steps = append(steps, "give up")
-	}
-	if w.challenge(p.slot).canceled && slices.Contains(steps, "withdraw") {
-		// The service still has this fault: a cancel that lands while the first text is being refused is lost.
-		steps = append(steps, "withdraw, erasing a cancel")
 	}
 	return steps
 }

@@ -185,7 +185,7 @@ func (w *world) step(q *request, p *progress) (next, answer string) {
 	}()
 	switch p.next {
 	case "send", "keyed send", "pay first", "store first", "finish first", "give up",
-		"withdraw", "withdraw unpaid", "withdraw, erasing a cancel", "refund, then withdraw":
+		"withdraw", "withdraw unpaid", "refund, then withdraw":
 		return w.sendStep(q, p, c)
 	case "resend", "pay", "offer", "offer again", "finish", "report", "abort", "abort unpaid", "refund, then abort":
 		return w.resendStep(q, p, c)

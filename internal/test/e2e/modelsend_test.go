@@ -50,7 +50,7 @@ func (w *world) sendStep(q *request, p *progress, c *modelChallenge) (next, answ
 		return "withdraw unpaid", ""
 	default:
 		refunds := p.next != "withdraw unpaid" && (mine && c.claims == 0 && !c.used || !mine && (c.exists() || c.starter != 0))
-		if mine && (!c.ended() || p.next == "withdraw, erasing a cancel") {
+		if mine && !c.ended() {
 			*c = modelChallenge{}
 		}
 		if mine {
