@@ -29,3 +29,12 @@ func TestGuardSaysWhenAChangeDoesNothing(t *testing.T) {
 	s.run("guard", "block", "+7").ok(t)
 	s.run("guard", "block", "GB").ok(t, "no effect while guard.mode is monitor")
 }
+
+func TestStatusCountsEveryBudget(t *testing.T) {
+	s := startLocal(t)
+	for key, value := range map[string]string{"guard.home_countries": "GB", "sms.abroad_budget": "50", "sms.known_phone_budget": "70"} {
+		s.run("settings", "set", key, value).ok(t)
+	}
+	s.send(200, "+4915123456789")
+	s.run("guard", "status").ok(t, "Budget, abroad", "1 of 50", "Budget, known_phones", "0 of 70")
+}

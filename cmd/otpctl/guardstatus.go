@@ -56,6 +56,12 @@ func (guardStatus) Run(ctx context.Context, c *console, parent *guardCmd) error 
 
 func budgetUses(ctx context.Context, d *deployment, s *settings.Settings) ([]budgetUse, error) {
 	uses := []budgetUse{{Scope: budget.Overall, Budget: s.Budget.Daily}}
+	if s.Budget.Abroad != nil && len(s.Guard.HomeCountries) > 0 {
+		uses = append(uses, budgetUse{Scope: budget.Abroad, Budget: *s.Budget.Abroad})
+	}
+	if s.Budget.KnownPhones > 0 {
+		uses = append(uses, budgetUse{Scope: budget.KnownPhones, Budget: s.Budget.KnownPhones})
+	}
 	for _, country := range slices.Sorted(maps.Keys(s.Budget.ByCountry)) {
 		uses = append(uses, budgetUse{Scope: country, Budget: s.Budget.ByCountry[country]})
 	}

@@ -46,6 +46,8 @@ type Permit struct {
 	gate *Gate
 	call *Call
 	req  Request
+	// phoneKey names the phone in the table.
+	phoneKey string
 	// phone is the charge to the phone's limit. texts holds the other charges: those for the text, and then
 	// those for each copy of it that a failover may send.
 	phone store.UndoLog
@@ -72,6 +74,7 @@ func (p *Permit) Pay(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
+	p.phoneKey = PhoneDigest(key, p.req.Phone.E164)
 	if err := p.gate.checkCanVerify(ctx, p.call, key); err != nil {
 		return err
 	}
@@ -81,7 +84,7 @@ func (p *Permit) Pay(ctx context.Context) error {
 			return err
 		}
 	}
-	if err := p.payPhone(ctx, key); err != nil || p.req.TestNumber {
+	if err := p.payPhone(ctx); err != nil || p.req.TestNumber {
 		return err
 	}
 	if err := p.payGuard(ctx, key, captcha); err != nil {
@@ -120,8 +123,8 @@ func (p *Permit) Refund(ctx context.Context, used Used) {
 	audit.Warn(ctx, "refund", store.Undo(ctx, p.gate.store, unused...))
 }
 
-func (p *Permit) payPhone(ctx context.Context, key keyring.Key) error {
-	limiter, window := p.gate.limiter, p.req.Allowance.Key(PhoneDigest(key, p.req.Phone.E164))
+func (p *Permit) payPhone(ctx context.Context) error {
+	limiter, window := p.gate.limiter, p.req.Allowance.Key(p.phoneKey)
 	rates := p.call.Settings.PhoneRates(p.req.TestNumber)
 	_, err := limiter.Spend(ctx, window, p.call.ID, rates...)
 	if _, full := errors.AsType[limit.ExceededError](err); full {
@@ -158,19 +161,9 @@ func (p *Permit) payGuard(ctx context.Context, key keyring.Key, captcha *captcha
 
 func guardRequest(call *Call, key keyring.Key, req Request) guard.Request {
 	text := guard.Request{ID: call.ID, At: call.Now, Phone: req.Phone, PhoneKey: PhoneDigest(key, req.Phone.E164), Charge: guard.Charge(req.Charge)}
+	text.Home = slices.Contains(call.Settings.Guard.HomeCountries, req.Phone.Country)
 	if call.hasClient() {
 		text.Source = source(key, call.Client)
 	}
 	return text
-}
-
-func (p *Permit) payBudgets(ctx context.Context, text budget.Text) (err error) {
-	limits, country := p.call.Settings.Budget, p.req.Phone.Country
-	if own, ok := limits.ByCountry[country]; ok {
-		if _, err := p.gate.budget.Spend(ctx, country, own, text); err != nil {
-			return err
-		}
-	}
-	p.call.Audit.BudgetUsed, err = p.gate.budget.Spend(ctx, budget.Overall, limits.Daily, text)
-	return err
 }

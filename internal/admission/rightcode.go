@@ -25,7 +25,7 @@ func (g *Gate) RecordRightCode(ctx context.Context, call *Call, req Request, con
 	err = g.store.Together(confirm, func() error {
 		ctx, cancel := context.WithTimeout(ctx, timeout.RecordRightCode)
 		defer cancel()
-		owed = g.guard.Owed(ctx, call.Settings.Guard, guardRequest(call, key, req))
+		owed = g.guard.Owed(ctx, call.Settings, guardRequest(call, key, req))
 		return nil
 	})
 	if err != nil {

@@ -49,6 +49,8 @@ type Entry struct {
 	Captcha     string
 	// BudgetUsed is the share of the daily budget that is gone, if this request learnt it.
 	BudgetUsed float64
+	// AbroadBudgetUsed and KnownPhoneBudgetUsed are the same for those budgets.
+	AbroadBudgetUsed, KnownPhoneBudgetUsed float64
 
 	Language     string
 	Segments     int

@@ -51,9 +51,14 @@ func (e *Entry) metrics() []metric {
 	if judged && e.Status == http.StatusOK {
 		all = append(all, metric{"TimeToVerify", "Seconds", "", e.TimeToVerify.Round(time.Millisecond).Seconds()})
 	}
-	if e.BudgetUsed > 0 {
-		all = append(all, metric{"BudgetUsed", "Percent", "", math.Round(e.BudgetUsed*1000) / 10})
+	percent := func(name string, share float64) {
+		if share > 0 {
+			all = append(all, metric{name, "Percent", "", math.Round(share*1000) / 10})
+		}
 	}
+	percent("BudgetUsed", e.BudgetUsed)
+	percent("AbroadBudgetUsed", e.AbroadBudgetUsed)
+	percent("KnownPhoneBudgetUsed", e.KnownPhoneBudgetUsed)
 	return append(all, e.providerMetrics()...)
 }
 

@@ -64,12 +64,15 @@ func (s *Settings) keys() []key {
 		{"sms.extra_mobile_ranges", `[]`, into(&s.ExtraMobiles, list(mobileRange))},
 		{"sms.daily_budget", `1000`, into(&s.Budget.Daily, dailyTexts)},
 		{"sms.daily_budget_by_country", `{}`, into(&s.Budget.ByCountry, byRegion(dailyTexts))},
+		{"sms.abroad_budget", `null`, into(&s.Budget.Abroad, orNull(dailyTexts))},
+		{"sms.known_phone_budget", `0`, into(&s.Budget.KnownPhones, dailyTexts)},
 
 		{"sms.by_country", `{}`, into(&s.countryValues, byRegion(Parse))},
 		{"external.sms.twilio_callback_url", `""`, into(&s.Delivery.TwilioCallbackURL, optional(secureURL))},
 
 		{"guard.mode", `"enforce"`, into(&s.Guard.Mode, oneOf(GuardEnforce, GuardMonitor, GuardOff))},
 		{"guard.texts_per_verification", `10`, into(&s.Guard.TextsPerVerification, integer(2, 10))},
+		{"guard.home_countries", `[]`, into(&s.Guard.HomeCountries, list(region))},
 		{"guard.captcha_always", `false`, into(&s.Captcha.Always, boolean)},
 		{"guard.captcha_hostnames", `[]`, into(&s.Captcha.Hostnames, list(hostname))},
 		{"guard.captcha_action", `"send-otp"`, into(&s.Captcha.Action, optional(matching(`[\w-]{1,32}`, "1 to 32 letters, digits, _ or -")))},

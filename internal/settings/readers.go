@@ -137,6 +137,16 @@ func optional(read reader[string]) reader[string] {
 	}
 }
 
+func orNull[T any](read reader[T]) reader[*T] {
+	return func(raw []byte) (*T, error) {
+		if string(bytes.TrimSpace(raw)) == "null" {
+			return nil, nil
+		}
+		value, err := read(raw)
+		return &value, err
+	}
+}
+
 func checked[T any](read reader[T], check func(T) error) reader[T] {
 	return func(raw []byte) (T, error) {
 		value, err := read(raw)

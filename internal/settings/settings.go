@@ -52,6 +52,11 @@ type Throttles struct {
 type Budget struct {
 	Daily     int
 	ByCountry map[string]int
+	// Abroad caps the texts to all countries outside Guard.HomeCountries. It is no cap if it is nil, or
+	// if there is no home country.
+	Abroad *int
+	// KnownPhones is the further texts that backends may ask for, once Daily is spent.
+	KnownPhones int
 }
 
 // Guard is the operator's choices for the pumping guard.
@@ -59,6 +64,8 @@ type Guard struct {
 	Mode GuardMode
 	// TextsPerVerification is how many texts one right code repays.
 	TextsPerVerification int
+	// HomeCountries is where most users live.
+	HomeCountries []string
 }
 
 // GuardMode says what the guard does with its judgement.

@@ -69,7 +69,7 @@ func closedForm(deployed Values, name string, bad json.RawMessage) Values {
 		return as(true)
 	case "guard.mode":
 		return as(GuardEnforce)
-	case "sms.daily_budget":
+	case "sms.daily_budget", "sms.abroad_budget", "sms.known_phone_budget":
 		return as(0)
 	case "auth.public_purposes":
 		return as(readableEntries(bad, oneOf(challenge.Purposes()...)))
@@ -77,7 +77,7 @@ func closedForm(deployed Values, name string, bad json.RawMessage) Values {
 		return as(readableEntries(bad, testNumber))
 	case "guard.captcha_hostnames":
 		return as(readableEntries(bad, hostname))
-	case "sms.allowed_countries":
+	case "sms.allowed_countries", "guard.home_countries":
 		if countries := readableEntries(bad, region); len(countries) > 0 {
 			return as(countries)
 		}

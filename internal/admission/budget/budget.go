@@ -1,4 +1,4 @@
-// Package budget caps the texts of one UTC day, overall and per country.
+// Package budget caps the texts of one UTC day, in each of several scopes.
 //
 // A budget is divided among shards, each a counter with its own ceiling. No interleaving can pass
 // the sum of the ceilings, and no single key takes every write.
@@ -19,8 +19,15 @@ import (
 // ErrSpent is a budget with no room left today.
 var ErrSpent = errors.New("daily budget spent")
 
-// Overall is the scope of the budget that every text counts against. Any other is a country.
-const Overall = "all"
+// The scopes that are not a country.
+const (
+	// Overall is the budget that every text counts against while it lasts.
+	Overall = "all"
+	// Abroad is for the texts to all but the home countries.
+	Abroad = "abroad"
+	// KnownPhones takes over from Overall, for backends' texts to phones that have verified lately.
+	KnownPhones = "known_phones"
+)
 
 const (
 	shards  = 16

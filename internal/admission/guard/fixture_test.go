@@ -111,7 +111,7 @@ func (f *fixture) verify(e164 string, d Decision) {
 func (f *fixture) repay(req Request, d Decision) {
 	f.Helper()
 	req.Charge = d.Charge
-	f.ok(f.guard.Repay(f.Context(), f.guard.Owed(f.Context(), f.rules, req)))
+	f.ok(f.guard.Repay(f.Context(), f.guard.Owed(f.Context(), &settings.Settings{Guard: f.rules}, req)))
 }
 
 // signUp is a real user: one text, then its code.

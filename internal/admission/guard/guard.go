@@ -28,6 +28,8 @@ type Request struct {
 	ID    string
 	At    time.Time
 	Phone phone.Number
+	// Home marks a phone in one of the operator's home countries, which share no scope with any other.
+	Home bool
 	// PhoneKey is a keyed hash of Phone.
 	PhoneKey string
 	Source   Source

@@ -33,7 +33,7 @@ func (g *Guard) judge(ctx context.Context, req Request, undo *store.UndoLog) (De
 		return exempt("operator_allow")
 	}
 
-	accounts = payers(accounts)
+	accounts = payers(accounts, req.Home)
 	full, err := g.charge(ctx, req, accounts, undo)
 	if err != nil || full == nil {
 		return Decision{Reason: "clear", Charge: newCharge(req.Source, accounts)}, err
@@ -50,7 +50,7 @@ func (g *Guard) judge(ctx context.Context, req Request, undo *store.UndoLog) (De
 }
 
 // payers keeps the accounts that must pay for a text: all of its own, and a pool only if those give cause.
-func payers(accounts []account) []account {
+func payers(accounts []account, home bool) []account {
 	of := map[*kind]account{}
 	for _, a := range accounts {
 		of[a.kind] = a
@@ -59,7 +59,7 @@ func payers(accounts []account) []account {
 	needed := map[*kind]bool{
 		suspects:  suspectSource,
 		newcomers: !suspectSource && of[network].credit() == 0,
-		unproven:  of[country].suspect(),
+		unproven:  !home && of[country].suspect(),
 	}
 	for i := range accounts {
 		accounts[i].raiseLimit(of[country])

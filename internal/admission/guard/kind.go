@@ -70,7 +70,7 @@ var (
 		name: "country", limit: 120, suspectAt: 2,
 		leakEvery: 30 * time.Minute, heldAt: 2, holdFor: 30 * time.Minute, maxCredit: 2000, halfLife: 12 * time.Hour,
 	}
-	// The pool of all countries that are in debt, so that a bot gains little by moving from one to the next.
+	// The pool of all countries in debt but the home ones, so that a bot gains little by moving from one to the next.
 	unproven = &kind{name: "unproven", pool: true, limit: 130,
 		leakEvery: 30 * time.Minute, maxCredit: 20, halfLife: 12 * time.Hour}
 

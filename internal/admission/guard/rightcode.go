@@ -39,17 +39,21 @@ type Repayment struct {
 
 // Owed finds what the right code of the text with code.Charge should repay, and writes nothing. An account
 // that cannot be read is repaid.
-func (g *Guard) Owed(ctx context.Context, rules settings.Guard, code Request) Repayment {
-	if rules.Mode == settings.GuardOff || code.Charge == flagged {
+func (g *Guard) Owed(ctx context.Context, s *settings.Settings, code Request) Repayment {
+	switch off := s.Guard.Mode == settings.GuardOff; {
+	case code.Charge == flagged, off && s.Budget.KnownPhones == 0:
 		return Repayment{}
+	case off:
+		// Only the budget for known phones needs to know.
+		return Repayment{code: &code}
 	}
 	scopes := code.Charge.scopes(code.Phone)
 	accounts, err := readAccounts(ctx, g.store, code.At, scopes...)
 	audit.Warn(ctx, "recording the right code", err)
-	scopes = slices.DeleteFunc(scopes, func(s scope) bool {
-		return slices.ContainsFunc(accounts, func(a account) bool { return a.scope == s && !a.needsRepaying() })
+	scopes = slices.DeleteFunc(scopes, func(owed scope) bool {
+		return slices.ContainsFunc(accounts, func(a account) bool { return a.scope == owed && !a.needsRepaying() })
 	})
-	return Repayment{&code, int64(rules.TextsPerVerification), scopes}
+	return Repayment{&code, int64(s.Guard.TextsPerVerification), scopes}
 }
 
 // Repay also remembers the phone. It takes one round of writes.

@@ -120,6 +120,8 @@ func TestRestrictionThatCannotBeReadOpensNothing(t *testing.T) {
 		{`{"sms.blocked_number_types":["later"]}`, phone, "login-2fa", ok},
 		{`{"sms.paused":"yes"}`, phone, "login-2fa", blocked},
 		{`{"sms.daily_budget":"ten"}`, phone, "login-2fa", blocked},
+		{`{"sms.abroad_budget":"ten","guard.home_countries":["GB","XX"]}`, french, "login-2fa", blocked},
+		{`{"sms.abroad_budget":"ten","guard.home_countries":["GB","XX"]}`, phone, "login-2fa", ok},
 		{`{"sms.daily_budget_by_country":{"FR":0,"XX":1}}`, french, "login-2fa", blocked},
 		{`{"sms.daily_budget_by_country":{"FR":"few"}}`, french, "login-2fa", blocked},
 		{`{"sms.daily_budget_by_country":{"FR":"few"}}`, phone, "login-2fa", ok},
