@@ -625,7 +625,7 @@ Resources:
                 - !Ref CodeKey
                 - !Ref TwilioVerifySecret
       Events:
-        Call: { Type: Api, Properties: { RestApiId: !Ref Api, Method: ANY, Path: "/v2/Services/{proxy+}" } }
+        Call: { Type: Api, Properties: { RestApiId: !Ref Api, Method: ANY, Path: "/v2/{proxy+}" } }
 
   # Its role can neither read nor write a challenge, nor send a text.
   ReceiptFunction:

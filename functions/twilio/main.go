@@ -1,4 +1,4 @@
-// Command twilio is the Lambda function that serves Twilio Verify's API, under /v2/Services/.
+// Command twilio is the Lambda function that serves Twilio Verify's API, under /v2/.
 package main
 
 import "github.com/phone-otp/phone-otp/internal/app"

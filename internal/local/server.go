@@ -71,7 +71,9 @@ func NewServer(o Options) (*Server, error) {
 	}
 	s.HandleFunc("/", unknownRoute)
 	web.Mount(s.ServeMux)
-	s.Handle("/v2/Services/", s.invoke("twilio", nil))
+	s.Handle("/v2/", s.invoke("twilio", nil))
+	// Without this the mux would redirect.
+	s.HandleFunc("/v2", unknownRoute)
 	s.mountDev()
 	s.HandleFunc("GET /dev/stack", func(w http.ResponseWriter, r *http.Request) {
 		writeJSON(w, map[string]string{

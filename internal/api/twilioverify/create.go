@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"net/url"
 	"slices"
+	"strings"
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/admission"
@@ -61,10 +62,10 @@ func (r *request) sendRequest() (req otp.Request, err error) {
 	if err != nil {
 		return req, err
 	}
-	if form.Get("Channel") != "sms" {
+	if !strings.EqualFold(form.Get("Channel"), "sms") {
 		return req, invalid("Channel", "must be sms, the only one that phone-otp has")
 	}
-	if risk := form.Get("RiskCheck"); risk != "" && risk != "enable" {
+	if risk := form.Get("RiskCheck"); risk != "" && !strings.EqualFold(risk, "enable") {
 		return req, invalid("RiskCheck", "cannot be turned off for one request; see otpctl guard allow")
 	}
 	if r.Client, err = api.ParseClient(form.Get("DeviceIp")); err != nil {
@@ -90,14 +91,15 @@ func wording(form url.Values, country string, sending *settings.Sending) (*messa
 		return nil, invalid("AppHash", err)
 	}
 	own.Brand, own.AndroidAppHash = cmp.Or(name, own.Brand), cmp.Or(hash, own.AndroidAppHash)
+	const changed = "CustomFriendlyName or AppHash"
 	sample := func(o message.Options) string {
 		return message.Compose(o, "en", string(challenge.TwilioVerify), "000000", time.Minute)
 	}
 	if country == "IN" && sending.Delivery.IndiaTemplateID != "" && sample(own) != sample(sending.Style) {
-		return nil, invalid("CustomFriendlyName or AppHash", "would change the text that is registered for India")
+		return nil, invalid(changed, "would change the text that is registered for India")
 	}
 	if err := own.Check(); err != nil {
-		return nil, invalid("CustomFriendlyName or AppHash", fmt.Sprint("does not fit: ", err))
+		return nil, invalid(changed, fmt.Sprint("does not fit: ", err))
 	}
 	return &own, nil
 }

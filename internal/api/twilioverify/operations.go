@@ -6,6 +6,7 @@ import (
 	"errors"
 	"net/http"
 	"slices"
+	"strings"
 	"unicode/utf8"
 
 	"github.com/phone-otp/phone-otp/internal/challenge"
@@ -65,7 +66,7 @@ func (a API) cancel(ctx context.Context, r *request) error {
 	if err != nil {
 		return err
 	}
-	if form.Get("Status") != "canceled" {
+	if !strings.EqualFold(form.Get("Status"), "canceled") {
 		return invalid("Status", "must be canceled; a verification is approved only by a check of its code")
 	}
 	found, err := a.findNamed(ctx, r)

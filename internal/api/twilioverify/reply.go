@@ -51,20 +51,23 @@ func (r *request) serviceURL() string {
 	return cmp.Or(api.Header(r.event, "X-Forwarded-Proto"), "https") + "://" + api.Header(r.event, "Host") + stage + servicePath
 }
 
+// maxQuotedPath is more than any path that we serve has.
+const maxQuotedPath = 120
+
 type failure struct {
 	status, code int
 	message      string
 }
 
 var (
-	notFound    = failure{404, 20404, "The requested resource was not found"}
+	notFound    = failure{404, 20404, "The requested resource %s was not found"}
 	tooManySent = failure{429, 60203, "Max send attempts reached"}
 	concurrent  = failure{429, 60212, "Too many concurrent requests for phone number"}
 	blocked     = failure{403, 60410, "Verification delivery attempt blocked"}
-	unavailable = failure{503, 20503, "Service unavailable"}
+	unavailable = failure{503, 20503, "Service is unavailable. Please try again"}
 )
 
-// failures holds Twilio's error for each reason in the audit log.
+// failures holds Twilio's error for each reason in the audit log. Apps match on the messages, so they hold Twilio's phrases.
 var failures = map[string]failure{
 	"unauthorized": {401, 20003, "Authenticate"},
 	"throttled":    {429, 20429, "Too many requests"},
@@ -74,8 +77,8 @@ var failures = map[string]failure{
 	"cap_reached":        tooManySent, "phone_limit": tooManySent, "cooldown": concurrent,
 
 	"destination_not_allowed": {403, 60605, "Verification delivery attempt blocked: the country or the type of number is not allowed"},
-	"undeliverable":           {400, 60200, "Invalid parameter: To cannot be texted"},
-	"opted_out":               {400, 21610, "This number has opted out of texts. Its owner can reply START to the sender"},
+	"undeliverable":           {400, 60200, invalid("To", "cannot be texted").Error()},
+	"opted_out":               {400, 21610, "Attempt to send to unsubscribed recipient. This number has opted out of texts. Its owner can reply START to the sender"},
 	"guard":                   blocked, "captcha_required": blocked, "budget": blocked, "paused": blocked,
 
 	"send_failed": unavailable, "store_unavailable": unavailable, "key_unavailable": unavailable,
@@ -99,6 +102,10 @@ func (r *request) response(err error) events.APIGatewayProxyResponse {
 	headers := map[string]string{"Content-Type": "application/json", "Cache-Control": "no-store", "X-Correlation-Id": r.Audit.CorrelationID}
 	if r.body == nil {
 		f := translate(err)
+		if f == notFound {
+			_, path, _ := strings.Cut(r.event.Path, "/v2")
+			f.message = fmt.Sprintf(f.message, path[:min(len(path), maxQuotedPath)])
+		}
 		r.status = f.status
 		r.body = object{"code": f.code, "message": f.message, "more_info": fmt.Sprint("https://www.twilio.com/docs/errors/", f.code), "status": f.status}
 	}

@@ -198,12 +198,13 @@ func TestCreateHonoursOrRefusesEachParameterByName(t *testing.T) {
 	for _, bad := range [][]string{
 		{"CustomCode", "1234"}, {"TemplateSid", "HJ1"}, {"RiskCheck", "disable"}, {"Channel", "call"}, {"AppHash", "short"},
 		{"CustomFriendlyName", "Acme\n@evil.example #1"}, {"DeviceIp", "somewhere"}, {"To", phone},
+		{"RateLimits", `{"user":"1"}`}, {"Amount", "1"},
 	} {
 		reply := create(r.Instance, phone, bad...)
 		equal(t, bad[0], []any{reply.Key(), strings.Contains(fmt.Sprint(reply.Body["message"]), bad[0])}, "[400 60200 true]")
 	}
 	equal(t, "others", []string{
-		create(r.Instance, " 447400123456").Key(), create(r.Instance, phone, phone, "x").Key(), check(r.Instance, "123"),
+		create(r.Instance, " 447400123456").Key(), create(r.Instance, phone, `{"To"`, "x").Key(), check(r.Instance, "123"),
 		r.Twilio("POST /Verifications", "To", phone, "Channel", "whatsapp").Key(), create(r.Instance, "+442079460000").Key(), r.Twilio("DELETE ").Key(),
 	}, "[400 60200 400 60200 400 60200 400 60200 403 60205 404 20404]")
 	equal(t, "texts", texts(r), 0)
@@ -223,4 +224,39 @@ func TestRegisteredIndianTextIsNeverChanged(t *testing.T) {
 	r := rig.New(t, rig.Settings{"sms.by_country": rig.Body{"IN": rig.Body{"sms.india_template_id": "1", "sms.templates": rig.Body{"*": "OTP {code}"}}}})
 	equal(t, "a name that the text lacks", create(r.Instance, "+918123456789", "CustomFriendlyName", "Shop").Key(), "pending")
 	equal(t, "a hash", create(r.Instance, "+918123456789", "AppHash", "FA+9qCX9VSu").Key(), "400 60200")
+}
+
+func TestParametersThatChangeNothingAreAccepted(t *testing.T) {
+	r := rig.New(t)
+	for i, fields := range [][]string{
+		{"Tags", `{"a":"b"}`}, {"RateLimits", "{ }"}, {"RateLimits", "[]"}, {"RateLimits", "null"}, {"EnableSnaClientToken", "false"},
+		{"SendDigits", "w1"}, {"RiskCheck", "Enable"}, {"TemplateSid", ""}, {"NextYears2", "a", "NextYears2", "b"}, {"Tags[a]", "b"},
+	} {
+		equal(t, fields[0], r.Twilio("POST /Verifications", append(fields, "To", scattered(i), "Channel", "SMS")...).Key(), "pending")
+	}
+	equal(t, "a limit as a map", create(r.Instance, phone, "RateLimits[user]", "1").Key(), "400 60200")
+	create(r.Instance, phone)
+	equal(t, "a check", r.Twilio("POST /VerificationCheck", "To", phone, "Code", r.LastText().Code(), "Channel", "sms").Key(), "approved")
+}
+
+func TestErrorsHoldThePhrasesThatAppsLookFor(t *testing.T) {
+	r := rig.New(t, threeProviders, rig.Settings{"external.sms.active_provider": "twilio", "external.sms.failover": []string{}})
+	under := func(fault rig.Fault) rig.TwilioReply {
+		r.Wire.Break(fault, "twilio")
+		return create(r.Instance, phone)
+	}
+	for _, c := range []struct {
+		reply  rig.TwilioReply
+		phrase string
+	}{
+		{create(r.Instance, "12"), "Invalid parameter `To`"},
+		{create(r.Instance, "12"), "Invalid parameter: To"},
+		{under(rig.Respond(400, "21211", "")), "Invalid parameter `To`"},
+		{r.Twilio("POST /VerificationCheck", "To", phone, "Code", "1"), "Invalid parameter: Code"},
+		{r.Twilio("POST /VerificationCheck", "To", phone, "Code", "123456"), "resource /Services/" + twilioverify.ServiceSID + "/VerificationCheck was not found"},
+		{under(rig.Respond(400, "21610", "")), "unsubscribed recipient"},
+		{under(rig.Unreachable), "Service is unavailable. Please try again"},
+	} {
+		equal(t, fmt.Sprint(c.phrase, " in ", c.reply.Body), strings.Contains(fmt.Sprint(c.reply.Body["message"]), c.phrase), true)
+	}
 }
