@@ -11,6 +11,8 @@ import (
 	"errors"
 	"fmt"
 	"net/http"
+	"net/url"
+	"regexp"
 	"strings"
 	"time"
 
@@ -34,10 +36,19 @@ type Client struct {
 	url string
 }
 
-// New makes a client for the stack's ApiUrl output. cfg has the stack's region and the backend's role.
+// New makes a client for the stack's ApiUrl output. cfg has the backend's role. Requests are signed for
+// the region that the URL names. A custom domain names none, and then cfg's region must be the stack's.
 func New(cfg aws.Config, apiURL string) *Client {
+	if u, err := url.Parse(apiURL); err == nil {
+		if match := gatewayHost.FindStringSubmatch(strings.ToLower(u.Hostname())); match != nil {
+			cfg.Region = match[1]
+		}
+	}
 	return &Client{aws: cfg, url: strings.TrimRight(apiURL, "/") + "/api/v1/auth/"}
 }
+
+// gatewayHost matches API Gateway's own host names, and captures the region.
+var gatewayHost = regexp.MustCompile(`\.execute-api\.([a-z0-9-]+)\.(?:vpce\.)?amazonaws\.[a-z.]+$`)
 
 // call makes up to three tries. The request carries an idempotency key, so only one can take effect.
 func (c *Client) call(ctx context.Context, route string, request, data any) error {
@@ -72,7 +83,7 @@ func worthRetrying(err error) bool {
 
 func (c *Client) signed(ctx context.Context, route string, body []byte) (*http.Request, error) {
 	if c.aws.Credentials == nil || c.aws.Region == "" {
-		return nil, errors.New("phoneotp: the AWS config needs credentials and the stack's region")
+		return nil, errors.New("phoneotp: the AWS config needs credentials, and the stack's region unless the URL names it")
 	}
 	req, err := http.NewRequestWithContext(ctx, http.MethodPost, c.url+route, bytes.NewReader(body))
 	if err != nil || req.URL.Host == "" {

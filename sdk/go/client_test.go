@@ -64,3 +64,28 @@ func TestRetriesOnlyWhatMayPassAndUnderOneKey(t *testing.T) {
 		})
 	}
 }
+
+func TestSignsForTheRegionThatTheHostNames(t *testing.T) {
+	for _, c := range []struct{ url, own, want string }{
+		{"https://abc123.execute-api.us-east-2.amazonaws.com/live", "eu-west-1", "/us-east-2/execute-api/"},
+		{"https://abc123.execute-api.us-east-2.amazonaws.com/live", "", "/us-east-2/execute-api/"},
+		{"https://ABC123.Execute-API.US-Gov-West-1.amazonaws.com:443/live/", "eu-west-1", "/us-gov-west-1/execute-api/"},
+		{"https://abc123.execute-api.cn-north-1.amazonaws.com.cn/live", "eu-west-1", "/cn-north-1/execute-api/"},
+		{"https://vpce-1-a.execute-api.us-east-2.vpce.amazonaws.com/live", "eu-west-1", "/us-east-2/execute-api/"},
+		{"https://otp.example.com", "eu-west-1", "/eu-west-1/execute-api/"},
+		{"https://otp.execute-api.internal.example.com", "eu-west-1", "/eu-west-1/execute-api/"},
+		{"https://otp.example.com/a.execute-api.us-east-2.amazonaws.com", "eu-west-1", "/eu-west-1/execute-api/"},
+		{"https://otp.example.com", "", "the stack's region"},
+	} {
+		client := New(aws.Config{Region: c.own, Credentials: credentials.NewStaticCredentialsProvider("a", "b", "")}, c.url)
+		signature := ""
+		client.Transport = transport(func(r *http.Request) (*http.Response, error) {
+			signature = r.Header.Get("Authorization")
+			return &http.Response{StatusCode: http.StatusNotFound, Body: io.NopCloser(strings.NewReader(`{"error":{"code":"not_found"}}`))}, nil
+		})
+		_, err := client.Consume(t.Context(), ConsumeRequest{ChallengeID: "id", Purpose: SignUp})
+		if !strings.Contains(fmt.Sprint(signature, err), c.want) {
+			t.Errorf("%s from %q: signed as %q, with the error %v; want %s", c.url, c.own, signature, err, c.want)
+		}
+	}
+}
