@@ -14,13 +14,20 @@ Parameters:
   ChallengeFunction: { Type: String }
   ConsumeFunction: { Type: String }
   StartFunction: { Type: String }
-  Receipts: { Type: String }
+  TwilioFunction: { Type: String, Description: Empty if Twilio's API is off. }
+  ReceiptFunction: { Type: String, Description: Empty if receipts are off. }
+  AwsSms: { Type: String }
+  AwsNotify: { Type: String }
   AlarmEmail: { Type: String }
   SmsMonthlySpendLimit: { Type: Number }
+  NotifyMonthlySpendLimit: { Type: Number }
 
 Conditions:
   HasAccessLog: !Not [!Equals [!Ref AccessLog, ""]]
-  HasReceipts: !Equals [!Ref Receipts, "true"]
+  HasTwilioVerifyApi: !Not [!Equals [!Ref TwilioFunction, ""]]
+  HasReceipts: !Not [!Equals [!Ref ReceiptFunction, ""]]
+  HasAwsSms: !Equals [!Ref AwsSms, "true"]
+  HasAwsNotify: !Equals [!Ref AwsNotify, "true"]
   HasAlarmEmail: !Not [!Equals [!Ref AlarmEmail, ""]]
 
 Resources:
@@ -268,7 +275,7 @@ Resources:
             Metric: { Namespace: !Ref Namespace, MetricName: Verifications, Dimensions: [{ Name: reason, Value: ok }] }
 
   # Each sample is the fill of one shard in 16. Their average estimates the whole; their maximum runs early.
-  # A level does not fall when it goes unreported, so this alarm and SmsSpend keep their state through a gap.
+  # A level does not fall when it goes unreported, so this alarm, the next and those on spend keep their state through a gap.
   BudgetNearlySpent:
     Type: AWS::CloudWatch::Alarm
     Properties:
@@ -282,6 +289,35 @@ Resources:
       Metrics:
         - Id: percent
           MetricStat: { Stat: Average, Period: 900, Metric: { Namespace: !Ref Namespace, MetricName: BudgetUsed } }
+
+  AbroadBudgetNearlySpent:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmName: !Sub ${Service}-AbroadBudgetNearlySpent
+      AlarmDescription: About 80% of today's texts to other countries than home are gone. See docs/runbook.md#abroadbudgetnearlyspent
+      AlarmActions: [!Ref AlarmTopic]
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Threshold: 80
+      EvaluationPeriods: 1
+      TreatMissingData: ignore
+      Metrics:
+        - Id: percent
+          MetricStat: { Stat: Average, Period: 900, Metric: { Namespace: !Ref Namespace, MetricName: AbroadBudgetUsed } }
+
+  # It has data only while the daily budget is spent. If it kept its state, it would stay on until the next such day.
+  KnownPhoneBudgetNearlySpent:
+    Type: AWS::CloudWatch::Alarm
+    Properties:
+      AlarmName: !Sub ${Service}-KnownPhoneBudgetNearlySpent
+      AlarmDescription: About 80% of today's reserve for returning users' second factors is gone. See docs/runbook.md#knownphonebudgetnearlyspent
+      AlarmActions: [!Ref AlarmTopic]
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Threshold: 80
+      EvaluationPeriods: 1
+      TreatMissingData: notBreaching
+      Metrics:
+        - Id: percent
+          MetricStat: { Stat: Average, Period: 900, Metric: { Namespace: !Ref Namespace, MetricName: KnownPhoneBudgetUsed } }
 
   BudgetSpent:
     Type: AWS::CloudWatch::Alarm
@@ -316,6 +352,43 @@ Resources:
         - Id: spent
           ReturnData: false
           MetricStat: { Stat: Maximum, Period: 3600, Metric: { Namespace: AWS/SNS, MetricName: SMSMonthToDateSpentUSD } }
+
+  # End User Messaging reports apart from SNS, and only if the account has its service-linked role.
+  AwsSmsSpend:
+    Type: AWS::CloudWatch::Alarm
+    Condition: HasAwsSms
+    Properties:
+      AlarmName: !Sub ${Service}-AwsSmsSpend
+      AlarmDescription: The account has used 80% of its monthly text spend limit in End User Messaging. See docs/runbook.md#awssmsspend
+      AlarmActions: [!Ref AlarmTopic]
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Threshold: 80
+      EvaluationPeriods: 1
+      TreatMissingData: ignore
+      Metrics:
+        - Id: percent
+          Expression: !Sub 100 * spent / ${SmsMonthlySpendLimit}
+        - Id: spent
+          ReturnData: false
+          MetricStat: { Stat: Maximum, Period: 3600, Metric: { Namespace: AWS/SMSVoice, MetricName: TextMessageMonthlySpend } }
+
+  NotifySpend:
+    Type: AWS::CloudWatch::Alarm
+    Condition: HasAwsNotify
+    Properties:
+      AlarmName: !Sub ${Service}-NotifySpend
+      AlarmDescription: The account has used 80% of its monthly Notify spend limit. See docs/runbook.md#notifyspend
+      AlarmActions: [!Ref AlarmTopic]
+      ComparisonOperator: GreaterThanOrEqualToThreshold
+      Threshold: 80
+      EvaluationPeriods: 1
+      TreatMissingData: ignore
+      Metrics:
+        - Id: percent
+          Expression: !Sub 100 * spent / ${NotifyMonthlySpendLimit}
+        - Id: spent
+          ReturnData: false
+          MetricStat: { Stat: Maximum, Period: 3600, Metric: { Namespace: AWS/SMSVoice, MetricName: NotifyMessageMonthlySpend } }
 
   # API Gateway's count includes the functions that never got to write a line.
   ServerErrors:
@@ -430,7 +503,10 @@ Resources:
       TreatMissingData: notBreaching
       Metrics:
         - Id: total
-          Expression: FILL(send, 0) + FILL(resend, 0) + FILL(verify, 0) + FILL(challenge, 0) + FILL(consume, 0) + FILL(start, 0)
+          Expression: !Sub
+            - FILL(send, 0) + FILL(resend, 0) + FILL(verify, 0) + FILL(challenge, 0) + FILL(consume, 0) + FILL(start, 0)${Twilio}${Receipt}
+            - Twilio: !If [HasTwilioVerifyApi, " + FILL(twilio, 0)", ""]
+              Receipt: !If [HasReceipts, " + FILL(receipt, 0)", ""]
         - Id: send
           ReturnData: false
           MetricStat:
@@ -467,6 +543,24 @@ Resources:
             Stat: Sum
             Period: 300
             Metric: { Namespace: AWS/Lambda, MetricName: Throttles, Dimensions: [{ Name: FunctionName, Value: !Ref StartFunction }] }
+        - !If
+          - HasTwilioVerifyApi
+          - Id: twilio
+            ReturnData: false
+            MetricStat:
+              Stat: Sum
+              Period: 300
+              Metric: { Namespace: AWS/Lambda, MetricName: Throttles, Dimensions: [{ Name: FunctionName, Value: !Ref TwilioFunction }] }
+          - !Ref AWS::NoValue
+        - !If
+          - HasReceipts
+          - Id: receipt
+            ReturnData: false
+            MetricStat:
+              Stat: Sum
+              Period: 300
+              Metric: { Namespace: AWS/Lambda, MetricName: Throttles, Dimensions: [{ Name: FunctionName, Value: !Ref ReceiptFunction }] }
+          - !Ref AWS::NoValue
 
   TableThrottles:
     Type: AWS::CloudWatch::Alarm
@@ -563,20 +657,25 @@ Resources:
             "query": "SOURCE '${AuditLog}' | filter ispresent(country) | stats count(Sends) as sent, count(TimeToVerify) as verified, 100 * count(TimeToVerify) / count(Sends) as verifiedPercent, count(SendRefusals) as refused by country | sort sent desc"}},
 
           {"type": "text", "width": 24, "height": 1, "properties": {"markdown": "## What are we spending?"}},
-          {"type": "metric", "width": 8, "height": 6, "properties": {"title": "Daily budget used, % (estimate)",
+          {"type": "metric", "width": 8, "height": 6, "properties": {"title": "Daily budgets used, % (estimate)",
             "region": "${AWS::Region}", "stat": "Average", "period": 900, "annotations": {"horizontal": [{"value": 80}]}, "metrics": [
-              ["${Namespace}", "BudgetUsed"]]}},
+              ["${Namespace}", "BudgetUsed", {"label": "all texts"}],
+              ["${Namespace}", "AbroadBudgetUsed", {"label": "abroad"}],
+              ["${Namespace}", "KnownPhoneBudgetUsed", {"label": "known phones"}]]}},
           {"type": "metric", "width": 8, "height": 6, "properties": {"title": "Billed segments",
             "region": "${AWS::Region}", "stat": "Sum", "period": 3600, "metrics": [
               ["${Namespace}", "Segments"]]}},
-          {"type": "metric", "width": 8, "height": 6, "properties": {"title": "SNS texts this month, USD (whole account)",
-            "region": "${AWS::Region}", "stat": "Maximum", "period": 3600, "annotations": {"horizontal": [{"value": ${SmsMonthlySpendLimit}}]}, "metrics": [
-              ["AWS/SNS", "SMSMonthToDateSpentUSD"]]}},
+          {"type": "metric", "width": 8, "height": 6, "properties": {"title": "This month, USD (whole account)",
+            "region": "${AWS::Region}", "stat": "Maximum", "period": 3600,
+            "annotations": {"horizontal": [${NotifyLimit} {"label": "SMS limit", "value": ${SmsMonthlySpendLimit}}]}, "metrics": [
+              ${AwsSmsSpendRow} ${NotifySpendRow}
+              ["AWS/SNS", "SMSMonthToDateSpentUSD", {"label": "SNS"}]]}},
 
           {"type": "text", "width": 24, "height": 1, "properties": {"markdown": "## What is broken?"}},
-          {"type": "alarm", "width": 24, "height": 3, "properties": {"title": "Alarms", "sortBy": "stateUpdatedTimestamp", "alarms": [
+          {"type": "alarm", "width": 24, "height": 4, "properties": {"title": "Alarms", "sortBy": "stateUpdatedTimestamp", "alarms": [
             "${NoVerifications.Arn}", "${NoVerificationsAllDay.Arn}", "${LowConversion.Arn}", "${WrongGuesses.Arn}",
-            "${GuardBlocks.Arn}", "${BudgetNearlySpent.Arn}", "${BudgetSpent.Arn}", "${SmsSpend.Arn}",
+            "${GuardBlocks.Arn}", "${BudgetNearlySpent.Arn}", "${AbroadBudgetNearlySpent.Arn}", "${KnownPhoneBudgetNearlySpent.Arn}",
+            "${BudgetSpent.Arn}", "${SmsSpend.Arn}", ${AwsSmsSpendAlarm} ${NotifySpendAlarm}
             "${ServerErrors.Arn}", "${SlowReplies.Arn}", "${ProviderFailures.Arn}", "${LambdaThrottles.Arn}",
             "${TableThrottles.Arn}", "${SharedAddresses.Arn}", "${Warnings.Arn}"]}},
           {"type": "metric", "width": 6, "height": 6, "properties": {"title": "Errors and warnings",
@@ -603,13 +702,21 @@ Resources:
               ["AWS/Lambda", "Throttles", "FunctionName", "${ChallengeFunction}", {"label": "challenge"}],
               ["AWS/Lambda", "Throttles", "FunctionName", "${ConsumeFunction}", {"label": "consume"}],
               ["AWS/Lambda", "Throttles", "FunctionName", "${StartFunction}", {"label": "start"}],
+              ${TwilioThrottlesRow} ${ReceiptThrottlesRow}
               ["AWS/DynamoDB", "ReadThrottleEvents", "TableName", "${Table}", {"label": "table reads"}],
               ["AWS/DynamoDB", "WriteThrottleEvents", "TableName", "${Table}", {"label": "table writes"}]]}},
           {"type": "log", "width": 24, "height": 6, "properties": {"title": "Latest errors and warnings",
             "region": "${AWS::Region}", "view": "table",
             "query": "SOURCE '${AuditLog}' | filter level in [\"ERROR\", \"WARN\"] | fields @timestamp, event, reason, cause, warnings.0, correlationId | sort @timestamp desc | limit 20"}}
           ]}
-        - ReceiptWidgets: !If
+        - AwsSmsSpendAlarm: !If [HasAwsSms, !Sub '"${AwsSmsSpend.Arn}",', ""]
+          AwsSmsSpendRow: !If [HasAwsSms, '["AWS/SMSVoice", "TextMessageMonthlySpend", {"label": "End User Messaging"}],', ""]
+          NotifySpendAlarm: !If [HasAwsNotify, !Sub '"${NotifySpend.Arn}",', ""]
+          NotifySpendRow: !If [HasAwsNotify, '["AWS/SMSVoice", "NotifyMessageMonthlySpend", {"label": "Notify"}],', ""]
+          NotifyLimit: !If [HasAwsNotify, !Sub '{"label": "Notify limit", "value": ${NotifyMonthlySpendLimit}},', ""]
+          TwilioThrottlesRow: !If [HasTwilioVerifyApi, !Sub '["AWS/Lambda", "Throttles", "FunctionName", "${TwilioFunction}", {"label": "twilio"}],', ""]
+          ReceiptThrottlesRow: !If [HasReceipts, !Sub '["AWS/Lambda", "Throttles", "FunctionName", "${ReceiptFunction}", {"label": "receipt"}],', ""]
+          ReceiptWidgets: !If
             - HasReceipts
             - !Sub |
               {"type": "text", "width": 24, "height": 1, "properties": {"markdown": "## Do texts arrive?"}},
@@ -668,6 +775,16 @@ Resources:
       QueryString: |
         filter level = "INFO" and status >= 400 or guard = "flagged"
         | stats count(*) as requests by event, reason, country, guardReason
+        | sort requests desc
+
+  BudgetsQuery:
+    Type: AWS::Logs::QueryDefinition
+    Properties:
+      Name: !Sub ${Service}/spent-budgets
+      LogGroupNames: [!Ref AuditLog]
+      QueryString: |
+        filter reason = "budget"
+        | stats count(*) as requests by cause, country
         | sort requests desc
 
   FaultsQuery:

@@ -124,7 +124,12 @@ Parameters:
     Default: ""
   SmsMonthlySpendLimit:
     Type: Number
-    Description: The account's SNS text spend limit in this region, in US dollars. It sets an alarm, not the limit.
+    Description: The account's monthly limit for sns and aws_sms in this region, in US dollars. It sets alarms, not the limit.
+    Default: 1
+    MinValue: 1
+  NotifyMonthlySpendLimit:
+    Type: Number
+    Description: The same for aws_notify, which has a limit of its own.
     Default: 1
     MinValue: 1
   AccessLogs:
@@ -395,7 +400,8 @@ Resources:
           OTP_JWT_SECRET: ""
       Policies:
         - !Ref TextingPolicy
-        - Statement:
+        - Version: "2012-10-17"
+          Statement:
             - Effect: Allow
               Action: dynamodb:GetItem
               Resource: !GetAtt Table.Arn
@@ -432,7 +438,8 @@ Resources:
           OTP_TURNSTILE_SECRET_ARN: !Ref TurnstileSecretArn
       Policies:
         - !Ref TextingPolicy
-        - Statement:
+        - Version: "2012-10-17"
+          Statement:
             - Effect: Allow
               Action: dynamodb:GetItem
               Resource: !GetAtt Table.Arn
@@ -462,7 +469,8 @@ Resources:
     Metadata: { BuildMethod: makefile }
     Properties:
       Policies:
-        - Statement:
+        - Version: "2012-10-17"
+          Statement:
             - Effect: Allow
               Action: dynamodb:GetItem
               Resource: !GetAtt Table.Arn
@@ -491,7 +499,8 @@ Resources:
       # No bcrypt here.
       MemorySize: 512
       Policies:
-        - Statement:
+        - Version: "2012-10-17"
+          Statement:
             - Effect: Allow
               Action: dynamodb:GetItem
               Resource: !GetAtt Table.Arn
@@ -520,7 +529,8 @@ Resources:
       # No bcrypt here.
       MemorySize: 512
       Policies:
-        - Statement:
+        - Version: "2012-10-17"
+          Statement:
             - Effect: Allow
               Action: dynamodb:GetItem
               Resource: !GetAtt Table.Arn
@@ -554,7 +564,8 @@ Resources:
           OTP_TURNSTILE_SECRET_ARN: !Ref TurnstileSecretArn
       Policies:
         - !Ref TextingPolicy
-        - Statement:
+        - Version: "2012-10-17"
+          Statement:
             - Effect: Allow
               Action: dynamodb:GetItem
               Resource: !GetAtt Table.Arn
@@ -604,7 +615,8 @@ Resources:
           OTP_TWILIO_VERIFY_SECRET: ""
       Policies:
         - !Ref TextingPolicy
-        - Statement:
+        - Version: "2012-10-17"
+          Statement:
             - Effect: Allow
               Action: dynamodb:GetItem
               Resource: !GetAtt Table.Arn
@@ -640,7 +652,8 @@ Resources:
         Variables:
           OTP_TWILIO_SECRET_ARN: !Ref TwilioSecretArn
       Policies:
-        - Statement:
+        - Version: "2012-10-17"
+          Statement:
             - Effect: Allow
               Action: dynamodb:GetItem
               Resource: !GetAtt Table.Arn
@@ -796,9 +809,13 @@ Resources:
         ChallengeFunction: !Ref ChallengeFunction
         ConsumeFunction: !Ref ConsumeFunction
         StartFunction: !Ref StartFunction
-        Receipts: !Ref Receipts
+        TwilioFunction: !If [HasTwilioVerifyApi, !Ref TwilioFunction, ""]
+        ReceiptFunction: !If [HasReceipts, !Ref ReceiptFunction, ""]
+        AwsSms: !Ref AwsSms
+        AwsNotify: !Ref AwsNotify
         AlarmEmail: !Ref AlarmEmail
         SmsMonthlySpendLimit: !Ref SmsMonthlySpendLimit
+        NotifyMonthlySpendLimit: !Ref NotifyMonthlySpendLimit
 
 Outputs:
   Version:
@@ -838,6 +855,10 @@ Outputs:
   DashboardName:
     Description: The CloudWatch dashboard
     Value: !GetAtt Monitoring.Outputs.DashboardName
+  ConfigurationSetName:
+    Condition: HasMessagingReceipts
+    Description: The configuration set through which aws_sms and aws_notify send
+    Value: !Ref ConfigurationSet
   TwilioCallbackUrl:
     Condition: HasReceipts
     Description: The value for external.sms.twilio_callback_url

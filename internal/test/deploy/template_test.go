@@ -164,6 +164,35 @@ func TestDeployedSettingsAreValidAndPublished(t *testing.T) {
 	}
 }
 
+// Without a version, IAM reads a policy in its language of 2008, in which a variable is plain text.
+func TestEveryPolicyNamesItsLanguage(t *testing.T) {
+	policies := 0
+	var walk func(path string, value any)
+	walk = func(path string, value any) {
+		switch v := value.(type) {
+		case map[string]any:
+			if v["Statement"] != nil {
+				if policies++; v["Version"] != "2012-10-17" {
+					t.Errorf("%s has the version %v", path, v["Version"])
+				}
+			}
+			for name, member := range v {
+				walk(path+" "+name, member)
+			}
+		case []any:
+			for _, item := range v {
+				walk(path, item)
+			}
+		}
+	}
+	for _, name := range []string{"template.yaml", "monitoring.yaml"} {
+		walk(name, load[any](name))
+	}
+	if policies < 13 {
+		t.Errorf("only %d policies were found", policies)
+	}
+}
+
 func TestSamLocalCanReachOnlyTheLocalServer(t *testing.T) {
 	tmpl, overrides := load[template]("template.yaml"), samLocalVariables()
 	declared := maps.Clone(tmpl.Globals.Function.Environment.Variables)
@@ -193,7 +222,7 @@ func TestSamLocalCanReachOnlyTheLocalServer(t *testing.T) {
 
 func TestNoFunctionLinksAToolOrAnEmulator(t *testing.T) {
 	linked := must.Get(exec.Command("go", "list", "-deps", rig.Path("functions/...")).Output())
-	if found := regexp.MustCompile(`minidyn|phone-otp/internal/(local|operator|test)|kong|phonenumbers`).Find(linked); found != nil {
+	if found := regexp.MustCompile(`minidyn|phone-otp/internal/(local|operator|test)|kong|phonenumbers|service/cloud(formation|watch)`).Find(linked); found != nil {
 		t.Errorf("a function links %s", found)
 	}
 }

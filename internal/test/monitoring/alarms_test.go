@@ -38,8 +38,19 @@ func (m metricStat) series() string {
 	return series(m.Metric.Namespace, m.Metric.MetricName, dimensions...)
 }
 
-func alarms(t *testing.T) map[string]alarm {
-	return all[alarm](t, monitoring(t), "AWS::CloudWatch::Alarm")
+func alarms(t *testing.T) map[string]alarm { return alarmsWith(t, true) }
+
+func alarmsWith(t *testing.T, options bool) map[string]alarm {
+	return all[alarm](t, monitoringWith(t, options), "AWS::CloudWatch::Alarm")
+}
+
+func (a alarm) metricsRead() (n int) {
+	for _, m := range a.Metrics {
+		if m.MetricStat != nil {
+			n++
+		}
+	}
+	return n
 }
 
 // hour is steady traffic. Its keys are a metric's name and, after a slash, a value of one of its
@@ -113,6 +124,7 @@ func TestAlarmsFireOnTroubleAndOnlyThen(t *testing.T) {
 		"Verifications/ok": 6000, "Verifications/invalid": 900, "GuardDecisions/allowed": 11000, "GuardDecisions/blocked": 30,
 		"ProviderAccepted": 11000, "ProviderUnknown": 40, "ProviderUndeliverable": 2000, "Warnings": 4, "Throttles": 60, "DeliveryFailures": 600,
 		"BudgetUsed:Average": 70, "BudgetUsed:Maximum": 85, "SMSMonthToDateSpentUSD:Maximum": 159,
+		"AbroadBudgetUsed:Average": 79, "AbroadBudgetUsed:Maximum": 95, "TextMessageMonthlySpend:Maximum": 159, "NotifyMessageMonthlySpend:Maximum": 15,
 	}
 	const outage = "NoVerifications NoVerificationsAllDay"
 	cases := []struct {
@@ -146,8 +158,13 @@ func TestAlarmsFireOnTroubleAndOnlyThen(t *testing.T) {
 		{"one client floods a limit", hour{"Sends": 200, "Verifications/ok": 150, "Throttles": 50000}, ""},
 
 		{"the budget runs low", busy.with(hour{"BudgetUsed:Average": 80}), "BudgetNearlySpent"},
+		{"the share for abroad runs low", busy.with(hour{"AbroadBudgetUsed:Average": 80}), "AbroadBudgetNearlySpent"},
+		{"known phones start on their reserve", hour{"BudgetUsed:Average": 100, "KnownPhoneBudgetUsed:Average": 79}, "BudgetNearlySpent"},
+		{"and it runs low", hour{"BudgetUsed:Average": 100, "KnownPhoneBudgetUsed:Average": 80}, "BudgetNearlySpent KnownPhoneBudgetNearlySpent"},
 		{"a country's budget runs out", busy.with(hour{"BudgetRefusals": 1}), "BudgetSpent"},
 		{"the spend limit nears", busy.with(hour{"SMSMonthToDateSpentUSD:Maximum": 160}), "SmsSpend"},
+		{"it nears through aws_sms", hour{"TextMessageMonthlySpend:Maximum": 160}, "AwsSmsSpend"},
+		{"Notify's own limit nears", busy.with(hour{"NotifyMessageMonthlySpend:Maximum": 16}), "NotifySpend"},
 
 		{"errors", busy.with(hour{"5XXError": 300}), "ServerErrors"},
 		{"slowness", busy.with(hour{"Latency:p95": 2000}), "SlowReplies"},
@@ -179,6 +196,17 @@ func TestAlarmsFireOnTroubleAndOnlyThen(t *testing.T) {
 	}
 }
 
+func TestAnyFunctionsThrottlesFireTheAlarm(t *testing.T) {
+	for _, options := range []bool{true, false} {
+		throttles := alarmsWith(t, options)["LambdaThrottles"]
+		for function := range all[any](t, serviceWith(t, options), "AWS::Serverless::Function") {
+			if !throttles.fires(t, hour{"Throttles/<" + function + ">": 60}) {
+				t.Errorf("with options %t, nothing fires when %s is throttled", options, function)
+			}
+		}
+	}
+}
+
 func TestAlarmsReadMetricsThatExist(t *testing.T) {
 	e, id, watched := emit(t), regexp.MustCompile(`^[a-z]\w*$`), map[string]bool{}
 	for name, a := range alarms(t) {
@@ -195,6 +223,9 @@ func TestAlarmsReadMetricsThatExist(t *testing.T) {
 			if !e.exists(t, metric) {
 				t.Errorf("%s reads %q, which nothing emits", name, metric)
 			}
+		}
+		if read := a.metricsRead(); read > 10 {
+			t.Errorf("%s reads %d metrics, and CloudWatch allows 10", name, read)
 		}
 		if len(periods) != 1 {
 			t.Errorf("%s has the periods %v, and must have one", name, periods)

@@ -17,8 +17,10 @@ type widget struct {
 	}
 }
 
-func widgets(t *testing.T) []widget {
-	body := all[struct{ DashboardBody string }](t, monitoring(t), "AWS::CloudWatch::Dashboard")["Dashboard"].DashboardBody
+func widgets(t *testing.T) []widget { return widgetsWith(t, true) }
+
+func widgetsWith(t *testing.T, options bool) []widget {
+	body := all[struct{ DashboardBody string }](t, monitoringWith(t, options), "AWS::CloudWatch::Dashboard")["Dashboard"].DashboardBody
 	return decode[struct{ Widgets []widget }](t, []byte(body)).Widgets
 }
 
@@ -90,14 +92,22 @@ func TestDashboardAsksItsQuestionsInOrderAndInFullRows(t *testing.T) {
 	}
 }
 
-func TestDashboardShowsEveryAlarm(t *testing.T) {
-	var shown []string
-	for _, w := range widgets(t) {
-		shown = append(shown, w.Properties.Alarms...)
-	}
-	for name := range alarms(t) {
-		if !slices.Contains(shown, "<"+name+".Arn>") {
-			t.Errorf("%s is not on the dashboard", name)
+func TestDashboardShowsEveryAlarmAndWhatItReads(t *testing.T) {
+	for _, options := range []bool{true, false} {
+		var shown, graphed []string
+		for _, w := range widgetsWith(t, options) {
+			shown, graphed = append(shown, w.Properties.Alarms...), append(graphed, w.graphed(t)...)
+		}
+		for name, a := range alarmsWith(t, options) {
+			if !slices.Contains(shown, "<"+name+".Arn>") {
+				t.Errorf("%s is not on the dashboard", name)
+			}
+			for _, m := range a.Metrics {
+				// The count of requests is only the base of other figures.
+				if m.MetricStat != nil && m.MetricStat.Metric.MetricName != "Count" && !slices.Contains(graphed, m.MetricStat.series()) {
+					t.Errorf("%s reads %q, which is not graphed", name, m.MetricStat.series())
+				}
+			}
 		}
 	}
 }

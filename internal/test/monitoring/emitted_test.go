@@ -29,7 +29,7 @@ func series(namespace, name string, dimensions ...string) string {
 
 func emit(t *testing.T) emitted {
 	e := emitted{service(t).Globals.Function.Environment.Variables["OTP_METRICS_NAMESPACE"].(string), map[string]bool{}, map[string][]string{}}
-	for _, traffic := range []func(*rig.Rig){guesses, limits, pumping, faults, receipts} {
+	for _, traffic := range []func(*rig.Rig){guesses, limits, budgets, pumping, faults, receipts} {
 		r := rig.New(t)
 		r.Vars["OTP_METRICS_NAMESPACE"] = e.namespace
 		r.Restart()
@@ -113,6 +113,17 @@ func limits(r *rig.Rig) {
 	r.Send("+447400111222")
 }
 
+// budgets texts abroad, and then a known phone at home once the day's budget is gone.
+func budgets(r *rig.Rig) {
+	settings := rig.Settings{"guard.home_countries": []string{"GB"}, "sms.abroad_budget": 50, "sms.known_phone_budget": 50}
+	r.Store(settings)
+	r.Send("+4915123456789")
+	r.Verify(r.Open(phone))
+	settings["sms.daily_budget"] = 0
+	r.Store(settings)
+	r.Start(phone, nil)
+}
+
 func pumping(r *rig.Rig) {
 	for i, settings := range []rig.Settings{{}, {"guard.captcha_hostnames": []string{"example.com"}}, {"guard.mode": "monitor"}} {
 		r.Store(settings)
@@ -151,17 +162,15 @@ func published(t *testing.T) (metrics []string) {
 		metrics = append(metrics, series("AWS/ApiGateway", name, "ApiName="+api.Name, "Stage="+api.StageName))
 	}
 	for function := range all[any](t, s, "AWS::Serverless::Function") {
-		// An optional function's throttles show in the API's 5xx.
-		if s.Resources[function].Condition == "" {
-			metrics = append(metrics, series("AWS/Lambda", "Throttles", "FunctionName=<"+function+">"))
-		}
+		metrics = append(metrics, series("AWS/Lambda", "Throttles", "FunctionName=<"+function+">"))
 	}
 	for table := range all[any](t, s, "AWS::DynamoDB::Table") {
 		for _, name := range []string{"ReadThrottleEvents", "WriteThrottleEvents"} {
 			metrics = append(metrics, series("AWS/DynamoDB", name, "TableName=<"+table+">"))
 		}
 	}
-	return append(metrics, series("AWS/SNS", "SMSMonthToDateSpentUSD"))
+	return append(metrics, series("AWS/SNS", "SMSMonthToDateSpentUSD"),
+		series("AWS/SMSVoice", "TextMessageMonthlySpend"), series("AWS/SMSVoice", "NotifyMessageMonthlySpend"))
 }
 
 // exists reports whether the functions or AWS give a metric.

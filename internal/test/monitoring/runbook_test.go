@@ -62,17 +62,18 @@ func TestRunbookListsEveryFieldMetricAndQuery(t *testing.T) {
 }
 
 func TestRunbookPricesWhatIsDeployed(t *testing.T) {
-	custom, watched := len(emit(t).metrics), 0
-	for _, a := range alarms(t) {
-		for _, m := range a.Metrics {
-			if m.MetricStat != nil {
-				watched++
-			}
+	read := func(options bool) (n int) {
+		for _, a := range alarmsWith(t, options) {
+			n += a.metricsRead()
 		}
+		return n
 	}
-	const receiptMetrics, receiptWatched = 4, 2
-	custom, watched = custom-receiptMetrics, watched-receiptWatched
-	mentions(t, "Cost", fmt.Sprintf("| %d × $0.30, %d × $0.10 |", receiptMetrics, receiptWatched))
-	mentions(t, "Cost", fmt.Sprintf("| %d × $0.30 | $%.2f |", custom, 0.3*float64(custom)))
-	mentions(t, "Cost", fmt.Sprintf("| %d × $0.10 | $%.2f |", watched, 0.1*float64(watched)))
+	const receiptMetrics, dashboard = 4, 3.0
+	custom, watched, optional := len(emit(t).metrics)-receiptMetrics, read(false), read(true)-read(false)
+	metrics, alarms := 0.3*float64(custom), 0.1*float64(watched)
+	mentions(t, "Cost", fmt.Sprintf("an idle stack costs $%.2f", alarms+dashboard))
+	mentions(t, "Cost", fmt.Sprintf("| %d × $0.30 | $%.2f |", custom, metrics))
+	mentions(t, "Cost", fmt.Sprintf("| %d × $0.10 | $%.2f |", watched, alarms))
+	mentions(t, "Cost", fmt.Sprintf("| **$%.2f** |", metrics+alarms+dashboard))
+	mentions(t, "Cost", fmt.Sprintf("| %d × $0.30, %d × $0.10 | $%.2f |", receiptMetrics, optional, 0.3*receiptMetrics+0.1*float64(optional)))
 }

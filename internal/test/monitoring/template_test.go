@@ -7,6 +7,7 @@ import (
 	"maps"
 	"os"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -18,7 +19,7 @@ import (
 
 const stackName = "shop"
 
-// template is a CloudFormation template with its functions applied and every condition true.
+// template is a CloudFormation template with its functions applied, and every condition true or every one false.
 // A resource stands for itself as "<Name>", and its attribute as "<Name.Attribute>".
 type template struct {
 	Globals struct {
@@ -27,8 +28,8 @@ type template struct {
 		}
 	}
 	Resources map[string]struct {
-		Type, Condition string
-		Properties      json.RawMessage
+		Type       string
+		Properties json.RawMessage
 	}
 }
 
@@ -49,17 +50,23 @@ func decode[T any](t *testing.T, raw []byte) (value T) {
 	return value
 }
 
-func service(t *testing.T) template {
-	return load(t, "template.yaml", stackName, map[string]any{"AllowedCountries": "US", "SmsMonthlySpendLimit": 200.0})
+func service(t *testing.T) template { return serviceWith(t, true) }
+
+func serviceWith(t *testing.T, options bool) template {
+	return load(t, "template.yaml", stackName, options, map[string]any{
+		"AllowedCountries": "US", "SmsMonthlySpendLimit": 200.0, "NotifyMonthlySpendLimit": 20.0,
+	})
 }
 
-// monitoring is the nested template, with the parameters that the service gives it.
-func monitoring(t *testing.T) template {
+func monitoring(t *testing.T) template { return monitoringWith(t, true) }
+
+// monitoringWith is the nested template, with the parameters that the service gives it.
+func monitoringWith(t *testing.T, options bool) template {
 	stack := all[struct {
 		TemplateURL string
 		Parameters  map[string]any
-	}](t, service(t), "AWS::CloudFormation::Stack")["Monitoring"]
-	return load(t, stack.TemplateURL, stackName+"-Monitoring-RANDOM", stack.Parameters)
+	}](t, serviceWith(t, options), "AWS::CloudFormation::Stack")["Monitoring"]
+	return load(t, stack.TemplateURL, stackName+"-Monitoring-RANDOM", options, stack.Parameters)
 }
 
 // all gives the properties of the resources of one type, of which there must be some.
@@ -77,7 +84,7 @@ func all[T any](t *testing.T, in template, resourceType string) map[string]T {
 	return found
 }
 
-func load(t *testing.T, path, stack string, parameters map[string]any) template {
+func load(t *testing.T, path, stack string, options bool, parameters map[string]any) template {
 	t.Helper()
 	var document struct {
 		Parameters map[string]struct {
@@ -89,7 +96,7 @@ func load(t *testing.T, path, stack string, parameters map[string]any) template 
 	if err := yaml.Unmarshal(read(t, path), &document); err != nil {
 		t.Fatal(err)
 	}
-	s := scope{t, map[string]any{
+	s := scope{t, options, map[string]any{
 		"AWS::StackName": stack, "AWS::Region": "eu-west-1", "AWS::AccountId": "123456789012", "AWS::Partition": "aws",
 	}}
 	for name, p := range document.Parameters {
@@ -97,6 +104,9 @@ func load(t *testing.T, path, stack string, parameters map[string]any) template 
 			s.names[name] = parameters[name]
 		}
 	}
+	maps.DeleteFunc(document.Resources, func(_ string, resource yaml.Node) bool {
+		return !options && slices.ContainsFunc(resource.Content, func(key *yaml.Node) bool { return key.Value == "Condition" })
+	})
 	for name := range document.Resources {
 		s.names[name] = "<" + name + ">"
 	}
@@ -112,8 +122,10 @@ func load(t *testing.T, path, stack string, parameters map[string]any) template 
 }
 
 type scope struct {
-	t     *testing.T
-	names map[string]any
+	t *testing.T
+	// options is the value of every condition.
+	options bool
+	names   map[string]any
 }
 
 var variable = regexp.MustCompile(`\$\{([\w:]+)(\.\w+)?\}`)
@@ -142,15 +154,19 @@ func (s scope) sub(text string) string {
 // resolve leaves the functions that monitoring does not depend on as their arguments.
 func (s scope) resolve(n *yaml.Node) (value any) {
 	switch {
-	case n.Tag == "!If":
+	case n.Tag == "!If" && s.options:
 		return s.resolve(n.Content[1])
+	case n.Tag == "!If":
+		return s.resolve(n.Content[2])
+	case n.Tag == "!Ref" && n.Value == "AWS::NoValue":
+		return nil
 	case n.Tag == "!Ref" && variable.FindStringSubmatch("${" + n.Value + "}")[2] == "":
 		return s.ref(n.Value)
 	case n.Tag == "!Ref" || n.Tag == "!GetAtt":
 		return s.sub("${" + n.Value + "}")
 	case n.Tag == "!Sub" && n.Kind == yaml.ScalarNode:
 		return s.sub(n.Value)
-	case n.Tag == "!Sub" && strings.Contains(n.Content[0].Value, "widgets"):
+	case n.Tag == "!Sub" && !strings.Contains(n.Content[0].Value, "${Countries}"):
 		maps.Copy(s.names, s.resolve(n.Content[1]).(map[string]any))
 		return s.sub(n.Content[0].Value)
 	case n.Kind == yaml.MappingNode:
@@ -162,7 +178,9 @@ func (s scope) resolve(n *yaml.Node) (value any) {
 	case n.Kind == yaml.SequenceNode:
 		items := []any{}
 		for _, item := range n.Content {
-			items = append(items, s.resolve(item))
+			if value := s.resolve(item); value != nil {
+				items = append(items, value)
+			}
 		}
 		return items
 	}
