@@ -25,6 +25,8 @@ type deployment struct {
 	local bool
 	aws   aws.Config
 	table *dynamo.Table
+	// stack is the name, also where the operator gave an ARN.
+	stack string
 	// outputs and parameters are the stack's. The local server has a few of each.
 	outputs, parameters map[string]string
 	// deployed are the settings from the template.

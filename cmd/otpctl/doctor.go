@@ -23,7 +23,7 @@ func (cmd *doctorCmd) Run(ctx context.Context, c *console) error {
 		return err
 	}
 	findings := doctor.Examine(ctx, doctor.Deployment{
-		Local: d.local, AWS: d.aws, Table: d.table, Outputs: d.outputs, Parameters: d.parameters, Origins: cmd.Origin,
+		Local: d.local, AWS: d.aws, Table: d.table, Stack: d.stack, Outputs: d.outputs, Parameters: d.parameters, Origins: cmd.Origin,
 	}, time.Now())
 
 	count := map[doctor.Status]int{}

@@ -75,6 +75,23 @@ func TestDoctorFindsAMissingGrant(t *testing.T) {
 	}
 }
 
+func TestDoctorNamesThePolicyThatASignedRouteNeeds(t *testing.T) {
+	for function, policy := range map[string]string{"consume": "BackendPolicyArn", "start": "StartPolicyArn"} {
+		s := startStack(t, onlyUS)
+		s.service.before = func(w http.ResponseWriter, r *http.Request) bool {
+			refused := r.URL.Path == local.Routes[function].Path
+			if refused {
+				w.WriteHeader(http.StatusForbidden)
+				_, _ = io.WriteString(w, `{"success":false,"error":{"code":"auth.forbidden"}}`)
+			}
+			return refused
+		}
+		contains(t, s.run("doctor").fails(t, "1 check(s)").out, "unchecked "+function+" function", "execute-api:Invoke", policy)
+		delete(s.outputs, policy)
+		s.run("doctor").ok(t, "skipped "+function+" function The deployment is older")
+	}
+}
+
 func TestDoctorFindsAWrongOrigin(t *testing.T) {
 	s := serve(t, local.Options{Origins: "https://app.example"})
 	s.run("doctor", "--origin", "https://App.example/").ok(t, "ok CORS Pages on https://app.example")

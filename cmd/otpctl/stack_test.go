@@ -1,20 +1,27 @@
 package main
 
 import (
+	"bytes"
 	"cmp"
 	"encoding/json"
 	"fmt"
 	"html"
+	"io"
 	"net/http"
 	"net/http/httptest"
+	"path"
+	"regexp"
 	"strings"
 	"testing"
+
+	"github.com/aws/smithy-go/encoding/cbor"
 
 	"github.com/phone-otp/phone-otp/internal/local"
 )
 
 const (
-	// denied, as an answer, is a refusal for want of permission, and notFound a missing resource.
+	// denied, as an answer, is a refusal for want of permission, and notFound a missing resource. Any other
+	// exception's name is a refusal too, and may have its reason after a space.
 	denied   = "AccessDeniedException"
 	notFound = "ResourceNotFoundException"
 
@@ -23,6 +30,7 @@ const (
 
 	usNumber = `{"PhoneNumber":"+18005550100","PhoneNumberArn":"arn:number","IsoCountryCode":"US",` +
 		`"Status":"ACTIVE","NumberType":"TOLL_FREE","InternationalSendingEnabled":true,"NumberCapabilities":["SMS"]}`
+	notifyCountries = `{"NotifyCountries":[{"IsoCountryCode":"US"},{"IsoCountryCode":"GB"},{"IsoCountryCode":"BR","CustomerOwnedIdentityRequired":true}]}`
 )
 
 // stack stands in for AWS around a local server: a deployed stack in an account that is ready to text.
@@ -35,6 +43,8 @@ type stack struct {
 	answers map[string]string
 	// before, if set, sees each call's action first.
 	before func(action string)
+	// answer, if set, sees each call that has a JSON body, and may give its answer.
+	answer func(action, body string) string
 }
 
 func startStack(t *testing.T, members ...string) *stack {
@@ -48,6 +58,14 @@ func startStack(t *testing.T, members ...string) *stack {
 			"DescribeTimeToLive":           `{"TimeToLiveDescription":{"TimeToLiveStatus":"ENABLED","AttributeName":"ttl"}}`,
 			"DescribeSpendLimits":          spendLimits(500, 500),
 			"DescribePhoneNumbers":         `{"PhoneNumbers":[` + usNumber + `]}`,
+			"DescribeAccountAttributes":    "{}",
+			"SendTextMessage":              `{"MessageId":"id"}`,
+			"ListNotifyCountries":          notifyCountries,
+			"GetMetricStatistics":          "{}",
+			"DescribeQueryDefinitions":     `{"queryDefinitions":[{"name":"otp/refusals","queryString":"filter status >= 400","logGroupNames":["audit"]}]}`,
+			"GetDashboard":                 dashboard(`{"type":"log","properties":{"title":"Errors","query":"SOURCE 'audit' | filter status >= 500"}}`),
+			"StartQuery":                   `{"queryId":"id"}`,
+			"GetQueryResults":              `{"status":"Complete"}`,
 			"DescribeSenderIds":            `{"SenderIds":[]}`,
 			"GetResourcePolicy":            `{"Policy":"{\"Statement\":[{\"Principal\":{\"Service\":\"sns.amazonaws.com\"}}]}"}`,
 		},
@@ -56,6 +74,7 @@ func startStack(t *testing.T, members ...string) *stack {
 	must(t, err)
 	s.outputs, s.parameters = described.outputs, described.parameters
 	s.outputs["CodeKeyArn"], s.outputs["LogGroupName"] = "arn:key", "/phone-otp/otp"
+	s.outputs["BackendPolicyArn"], s.outputs["StartPolicyArn"], s.outputs["DashboardName"] = "arn:backend", "arn:start", "otp-"+stackRegion
 	cloud := httptest.NewServer(http.HandlerFunc(s.serveAWS))
 	t.Cleanup(cloud.Close)
 	t.Setenv("AWS_ENDPOINT_URL", cloud.URL)
@@ -67,14 +86,29 @@ func smsAttributes(name, value string) string {
 	return "<attributes><entry><key>" + name + "</key><value>" + value + "</value></entry></attributes>"
 }
 
+// spendLimits gives texts these limits, and Notify a tenth of them.
 func spendLimits(enforced, most int) string {
 	return fmt.Sprintf(`{"SpendLimits":[{"Name":"VOICE_MESSAGE_MONTHLY_SPEND_LIMIT","EnforcedLimit":1,"MaxLimit":1},`+
-		`{"Name":"TEXT_MESSAGE_MONTHLY_SPEND_LIMIT","EnforcedLimit":%d,"MaxLimit":%d,"Overridden":%t}]}`, enforced, most, enforced < most)
+		`{"Name":"TEXT_MESSAGE_MONTHLY_SPEND_LIMIT","EnforcedLimit":%d,"MaxLimit":%d},`+
+		`{"Name":"NOTIFY_MESSAGE_MONTHLY_SPEND_LIMIT","EnforcedLimit":%d,"MaxLimit":%d}]}`, enforced, most, enforced/10, most/10)
 }
+
+func dashboard(widgets ...string) string {
+	return fmt.Sprintf(`{"DashboardBody":%q}`, `{"widgets":[`+strings.Join(widgets, ",")+`]}`)
+}
+
+var exception = regexp.MustCompile(`^(\w+Exception)(?: (\w+))?$`)
 
 func (s *stack) serveAWS(w http.ResponseWriter, r *http.Request) {
 	_, action, isJSON := strings.Cut(r.Header.Get("X-Amz-Target"), ".")
-	if !isJSON {
+	// CloudWatch speaks CBOR, which is turned into JSON and back.
+	isCBOR := r.Header.Get("Smithy-Protocol") != ""
+	body, _ := io.ReadAll(r.Body)
+	r.Body = io.NopCloser(bytes.NewReader(body))
+	switch {
+	case isCBOR:
+		action, body = path.Base(r.URL.Path), cborToJSON(body)
+	case !isJSON:
 		action = r.FormValue("Action")
 	}
 	if s.before != nil {
@@ -82,6 +116,9 @@ func (s *stack) serveAWS(w http.ResponseWriter, r *http.Request) {
 	}
 	region := strings.Split(r.Header.Get("Authorization"), "/")[2]
 	answer := cmp.Or(s.answers[action+" "+region], s.answers[action])
+	if s.answer != nil && (isJSON || isCBOR) {
+		answer = cmp.Or(s.answer(action, string(body)), answer)
+	}
 	switch {
 	case answer != "":
 	case action == "DescribeStacks":
@@ -92,15 +129,18 @@ func (s *stack) serveAWS(w http.ResponseWriter, r *http.Request) {
 		s.Cloud.ServeHTTP(w, r)
 		return
 	}
-	switch failed := answer == denied || answer == unsubscribed || answer == notFound; {
-	case failed && isJSON:
+	failure := exception.FindStringSubmatch(answer)
+	if failure != nil {
 		w.WriteHeader(http.StatusBadRequest)
-		fmt.Fprintf(w, `{"__type":%q,"message":"no"}`, answer)
-	case failed:
-		w.WriteHeader(http.StatusBadRequest)
-		fmt.Fprintf(w, "<ErrorResponse><Error><Code>%s</Code><Message>no</Message></Error></ErrorResponse>", answer)
+		answer = fmt.Sprintf(`{"__type":%q,"Reason":%q,"message":"no","Message":"no"}`, failure[1], failure[2])
+	}
+	switch {
+	case isCBOR:
+		_, _ = w.Write(jsonToCBOR(answer))
 	case isJSON:
 		fmt.Fprint(w, answer)
+	case failure != nil:
+		fmt.Fprintf(w, "<ErrorResponse><Error><Code>%s</Code><Message>no</Message></Error></ErrorResponse>", failure[1])
 	default:
 		fmt.Fprintf(w, "<%[1]sResponse><%[1]sResult>%[2]s</%[1]sResult></%[1]sResponse>", action, answer)
 	}
@@ -116,7 +156,7 @@ func (s *stack) describe(name string) string {
 		}
 		return "<" + kind + "s>" + members + "</" + kind + "s>"
 	}
-	return "<Stacks><member>" + list("Output", s.outputs) + list("Parameter", s.parameters) + "</member></Stacks>"
+	return "<Stacks><member><StackName>otp</StackName>" + list("Output", s.outputs) + list("Parameter", s.parameters) + "</member></Stacks>"
 }
 
 func (s *stack) secret(r *http.Request) string {
@@ -125,4 +165,40 @@ func (s *stack) secret(r *http.Request) string {
 		return notFound
 	}
 	return fmt.Sprintf(`{"SecretString":%q}`, s.keys[in.VersionStage])
+}
+
+func cborToJSON(body []byte) []byte {
+	value, _ := cbor.Decode(body)
+	text, _ := json.Marshal(value)
+	return text
+}
+
+// jsonToCBOR knows what the answers hold: objects, lists, strings, numbers, and a Timestamp in seconds.
+func jsonToCBOR(text string) []byte {
+	var convert func(name string, value any) cbor.Value
+	convert = func(name string, value any) cbor.Value {
+		switch v := value.(type) {
+		case map[string]any:
+			members := cbor.Map{}
+			for name, member := range v {
+				members[name] = convert(name, member)
+			}
+			return members
+		case []any:
+			var items cbor.List
+			for _, item := range v {
+				items = append(items, convert("", item))
+			}
+			return items
+		case float64:
+			if name == "Timestamp" {
+				return &cbor.Tag{ID: 1, Value: cbor.Float64(v)}
+			}
+			return cbor.Float64(v)
+		}
+		return cbor.String(value.(string))
+	}
+	var value any
+	_ = json.Unmarshal([]byte(text), &value)
+	return cbor.Encode(convert("", value))
 }

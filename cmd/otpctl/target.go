@@ -83,6 +83,7 @@ func (t target) describeStack(ctx context.Context) (*deployment, error) {
 	}
 	d := &deployment{aws: cfg, outputs: map[string]string{}, parameters: map[string]string{}}
 	for _, stack := range out.Stacks {
+		d.stack = aws.ToString(stack.StackName)
 		for _, output := range stack.Outputs {
 			d.outputs[aws.ToString(output.OutputKey)] = aws.ToString(output.OutputValue)
 		}

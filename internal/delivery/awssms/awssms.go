@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"github.com/aws/aws-sdk-go-v2/aws"
+	"github.com/aws/aws-sdk-go-v2/aws/retry"
 	eum "github.com/aws/aws-sdk-go-v2/service/pinpointsmsvoicev2"
 	"github.com/aws/aws-sdk-go-v2/service/pinpointsmsvoicev2/types"
 
@@ -34,6 +35,31 @@ func New(cfg aws.Config, configurationSet string) Provider {
 
 // Send implements delivery.Provider.
 func (p Provider) Send(ctx context.Context, cfg delivery.Config, m delivery.Message) delivery.Answer {
+	ctx, connection := delivery.Watch(ctx)
+	out, err := p.client().SendTextMessage(ctx, p.request(cfg, m))
+	if err != nil {
+		return classify(err, connection)
+	}
+	return delivery.AcceptedAs(aws.ToString(out.MessageId))
+}
+
+// DryRun asks whether AWS would take the request that Send makes. AWS sends nothing and charges nothing.
+// Anything but Accepted comes with AWS's error, which can quote the number.
+func (p Provider) DryRun(ctx context.Context, cfg delivery.Config, m delivery.Message) (delivery.Answer, error) {
+	in := p.request(cfg, m)
+	in.DryRun = true
+	ctx, connection := delivery.Watch(ctx)
+	// A dry run is safe to repeat, and AWS throttles them to between one and five a second.
+	_, err := p.client().SendTextMessage(ctx, in, func(o *eum.Options) {
+		o.Retryer = retry.NewStandard(func(o *retry.StandardOptions) { o.MaxAttempts, o.MaxBackoff = 5, 2*time.Second })
+	})
+	if err != nil {
+		return classify(err, connection), err
+	}
+	return delivery.Answer{Result: delivery.Accepted}, nil
+}
+
+func (p Provider) request(cfg delivery.Config, m delivery.Message) *eum.SendTextMessageInput {
 	in := &eum.SendTextMessageInput{
 		DestinationPhoneNumber: &m.To, MessageBody: &m.Text, MessageType: types.MessageTypeTransactional,
 		OriginationIdentity: orNil(identity(cfg, m.Country)), TimeToLive: timeToLive(m), ConfigurationSetName: p.configurationSet,
@@ -42,12 +68,7 @@ func (p Provider) Send(ctx context.Context, cfg delivery.Config, m delivery.Mess
 		in.DestinationCountryParameters = map[string]string{"IN_ENTITY_ID": cfg.IndiaEntityID, "IN_TEMPLATE_ID": cfg.IndiaTemplateID}
 		maps.DeleteFunc(in.DestinationCountryParameters, func(_, id string) bool { return id == "" })
 	}
-	ctx, connection := delivery.Watch(ctx)
-	out, err := p.client().SendTextMessage(ctx, in)
-	if err != nil {
-		return classify(err, connection)
-	}
-	return delivery.AcceptedAs(aws.ToString(out.MessageId))
+	return in
 }
 
 // identity picks one sender, since this API takes no more. With "", AWS picks.

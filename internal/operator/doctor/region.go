@@ -1,10 +1,13 @@
 package doctor
 
 import (
+	"context"
+	"errors"
+	"net"
 	"slices"
-	"strings"
 
 	"github.com/aws/aws-sdk-go-v2/aws"
+	eum "github.com/aws/aws-sdk-go-v2/service/pinpointsmsvoicev2"
 
 	"github.com/phone-otp/phone-otp/internal/delivery"
 	"github.com/phone-otp/phone-otp/internal/settings"
@@ -65,18 +68,16 @@ func (r Region) viaSNS() bool {
 	return r.uses == nil || slices.ContainsFunc(r.uses, func(u use) bool { return u.viaSNS })
 }
 
+func (r Region) viaAWSSMS() bool {
+	return slices.ContainsFunc(r.uses, func(u use) bool { return !u.viaSNS })
+}
+
 func (r Region) named(check string) string { return check + " in " + r.AWS.Region }
 
-// smsRegions is where AWS documented SMS in 2023. No API gives the list, and it has grown since.
-const smsRegions = "us-east-1 us-east-2 us-west-1 us-west-2 ca-central-1 eu-west-1 eu-west-2 eu-west-3 eu-central-1 eu-north-1 " +
-	"ap-south-1 ap-southeast-1 ap-southeast-2 ap-northeast-1 ap-northeast-3 sa-east-1"
-
-func (r Region) offersSMS() []Finding {
-	if slices.Contains(strings.Fields(smsRegions), r.AWS.Region) {
-		return nil
-	}
-	return []Finding{{
-		r.named("SMS"), Warning, `It is not on doctor's list of regions with SMS. Without it, SNS says that every number "is not valid to publish to".`,
-		"Check AWS's list. If it has none, make sns_secondary the active provider, with external.sms.sns_secondary_region in one that does.",
-	}}
+// lacksSMS reports whether End User Messaging has no host in the region. Any other failure is left to
+// the checks that need the answer.
+func (r Region) lacksSMS(ctx context.Context) bool {
+	_, err := eum.NewFromConfig(r.AWS).DescribeAccountAttributes(ctx, &eum.DescribeAccountAttributesInput{})
+	lookup, ok := errors.AsType[*net.DNSError](err)
+	return ok && lookup.IsNotFound
 }

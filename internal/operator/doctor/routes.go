@@ -24,6 +24,8 @@ type probe struct {
 	function string
 	call     func(context.Context) error
 	want     string
+	// policy is the output whose policy allows a signed call.
+	policy string
 }
 
 // probes names a challenge that does not exist, so none can send a text or change one.
@@ -38,18 +40,18 @@ func probes(api client.API, s *settings.Settings, now time.Time) []probe {
 	send, sendRefusal := sendProbe(s, now)
 	fields := map[string]string{"challengeId": id, "code": "000000"}
 	return []probe{
-		{"send", unsigned("send-otp", send), sendRefusal},
-		{"verify", unsigned("verify-otp", fields), "auth.otp.verify.invalid"},
-		{"resend", unsigned("resend-otp", fields), "auth.otp.resend.not_found"},
-		{"challenge", unsigned("challenge/"+id, nil), phoneotp.CodeNotFound},
+		{"send", unsigned("send-otp", send), sendRefusal, ""},
+		{"verify", unsigned("verify-otp", fields), "auth.otp.verify.invalid", ""},
+		{"resend", unsigned("resend-otp", fields), "auth.otp.resend.not_found", ""},
+		{"challenge", unsigned("challenge/"+id, nil), phoneotp.CodeNotFound, ""},
 		{"consume", func(ctx context.Context) error {
 			_, err := api.Backend().Consume(ctx, phoneotp.ConsumeRequest{ChallengeID: id, Purpose: phoneotp.SignUp})
 			return err
-		}, phoneotp.CodeNotFound},
+		}, phoneotp.CodeNotFound, "BackendPolicyArn"},
 		{"start", func(ctx context.Context) error {
 			_, err := api.Backend().Start(ctx, phoneotp.StartRequest{})
 			return err
-		}, phoneotp.CodeInvalid},
+		}, phoneotp.CodeInvalid, "StartPolicyArn"},
 	}
 }
 
@@ -71,6 +73,10 @@ func (d Deployment) api() client.API { return client.API{URL: d.Outputs["ApiUrl"
 // routes calls every function through the live API.
 func (d Deployment) routes(ctx context.Context, s *settings.Settings, now time.Time) (findings []Finding) {
 	for _, p := range probes(d.api(), s, now) {
+		if !d.Local && p.policy != "" && d.Outputs[p.policy] == "" {
+			findings = append(findings, Finding{p.function + " function", Skipped, "The deployment is older than that route.", ""})
+			continue
+		}
 		findings = append(findings, p.judge(p.call(ctx)))
 	}
 	return findings
@@ -96,10 +102,10 @@ func (p probe) judge(err error) Finding {
 			check, Problem, "It starts, but cannot use the table or a secret: " + r.Error(),
 			"The log's line with that correlationId names the cause, most often a grant that its role lacks.",
 		}
-	case r.Status == http.StatusForbidden && p.function == "start":
-		return Finding{check, Skipped, "These credentials lack the policy in the StartPolicyArn output, or the deployment is older than that route.", ""}
-	case r.Status == http.StatusForbidden && p.function == "consume":
-		return Finding{check, Unchecked, r.Error(), "Run doctor with credentials that have the policy in the BackendPolicyArn output."}
+	case r.Status == http.StatusForbidden && p.policy != "":
+		return Finding{
+			check, Unchecked, r.Error(), "Run doctor with credentials that allow execute-api:Invoke on that route, as the policy in the " + p.policy + " output does.",
+		}
 	case r.Status == http.StatusTooManyRequests && !r.FromGateway:
 		return Finding{check, OK, "It starts, and can use its key and the table. This address has used up its limit there.", ""}
 	}
