@@ -199,7 +199,7 @@ var doctorCases = map[string]struct {
 	"or is cancelled":       {answers: pairs{"GetQueryResults": `{"status":"Cancelled"}`}, want: "unchecked saved queries|Cancelled\nunchecked dashboard queries"},
 	"no queries":            {answers: pairs{"DescribeQueryDefinitions": "{}", "GetDashboard": notFound}, want: "problem saved queries|none\nproblem dashboard queries|none"},
 
-	"no home country":            {stored: `"sms.allowed_countries":["DE","FR"]`, want: "warning budgets|set guard.home_countries DE and|set sms.abroad_budget 100"},
+	"no home country":            {stored: `"sms.allowed_countries":["DE","FR"]`, want: "warning budgets|set guard.home_countries DE)|set sms.abroad_budget 100"},
 	"all countries are home":     {stored: allowing(`"DE","FR"`)},
 	"no budget for abroad":       {stored: homeAndAbroad + `,"sms.daily_budget":5000`, want: "warning budgets|stop users at home|set sms.abroad_budget 500"},
 	"a budget for abroad":        {stored: homeAndAbroad + `,"sms.abroad_budget":999`},

@@ -49,14 +49,14 @@ func abroadBudget(s *settings.Settings) []Finding {
 		return !allows(s, country) || slices.Contains(s.Guard.HomeCountries, country)
 	})
 	if len(s.Guard.HomeCountries) == 0 {
-		setHome := "Name the countries where most users live, such as: otpctl settings set guard.home_countries " + likelyHome(s)
+		setHome := "Name the countries where most users live (such as: otpctl settings set guard.home_countries " + likelyHome(s) + ")."
 		switch {
 		case limit != nil && len(abroad) == 1:
 			return warn("sms.abroad_budget has no effect: there is no home country, and only one is allowed.", "otpctl settings unset sms.abroad_budget")
 		case limit != nil:
 			return warn("sms.abroad_budget has no effect, because there is no home country.", setHome)
 		case len(abroad) > 1:
-			return warn("There is no home country, so bots that text one country can get users refused in all.", setHome+" and, for any others: "+setLimit)
+			return warn("There is no home country, so bots that text one country can get users refused in all.", setHome+" If that leaves any out: "+setLimit)
 		}
 		return nil
 	}

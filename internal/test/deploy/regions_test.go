@@ -3,18 +3,28 @@
 package deploy
 
 import (
+	"bytes"
 	"encoding/json"
 	"os/exec"
 	"regexp"
 	"strings"
 	"testing"
 
-	"github.com/phone-otp/phone-otp/internal/test/rig"
+	"github.com/phone-otp/phone-otp/internal/test/must"
 )
 
 func TestManualNamesTheRegionsThatLackAResourceType(t *testing.T) {
-	// It exits with a failure whenever it has findings, and E3006 is an unknown type.
-	out, _ := exec.Command("cfn-lint", "--format", "json", "--regions", "ALL_REGIONS", "--template", rig.Path("template.yaml"), rig.Path("monitoring.yaml")).Output()
+	// Linting the whole templates for every region takes minutes, so this has one bare resource of each type.
+	resources := map[string]any{}
+	for _, match := range regexp.MustCompile(`Type: (AWS::(\w+)::(\w+))`).FindAllStringSubmatch(read("template.yaml")+read("monitoring.yaml"), -1) {
+		if match[2] != "Serverless" {
+			resources[match[2]+match[3]] = map[string]string{"Type": match[1]}
+		}
+	}
+	lint := exec.Command("cfn-lint", "--format", "json", "--regions", "ALL_REGIONS")
+	lint.Stdin = bytes.NewReader(must.Get(json.Marshal(map[string]any{"Resources": resources})))
+	// It exits with a failure whenever it has findings. E3006 is an unknown type.
+	out, _ := lint.Output()
 	var findings []struct {
 		Message string
 		Rule    struct{ ID string }
