@@ -6,7 +6,7 @@ FUNCTIONS := send verify resend challenge consume start receipt twilio
 RELEASE := -trimpath -buildvcs=false -ldflags='-s -w -buildid='
 LAMBDA := CGO_ENABLED=0 GOOS=linux GOARCH=arm64 go build $(RELEASE) -tags lambda.norpc
 
-.PHONY: help run test lint package npm dist/phone-otp.js simulate bench load model fuzz vulncheck
+.PHONY: help run test lint package npm dist/phone-otp.js plans simulate bench load model fuzz vulncheck
 
 help: ## List the targets
 	@awk -F ':.*## ' '/^[a-z]+:.*## / { printf "  make %-10s %s\n", $$1, $$2 }' Makefile
@@ -36,6 +36,11 @@ dist/phone-otp.js:
 		--charset=utf8 --define:globalThis.PHONE_OTP_SINGLE_FILE=true --log-level=warning
 	mkdir -p dist/locales
 	cp $(filter-out %/index.js,$(wildcard sdk/js/src/locales/*.js)) dist/locales/
+
+plans: ## Update the numbering plans to the newest libphonenumber-js (needs Node.js)
+	cd internal/release/plans && npm install --save-exact --ignore-scripts --no-audit --no-fund libphonenumber-js@latest
+	node internal/release/plans/generate.js .
+	go test ./internal/phone
 
 simulate: ## Replay synthetic traffic and attacks through the pumping guard
 	go run ./internal/test/simulate

@@ -1,6 +1,9 @@
 package phone
 
-import "strings"
+import (
+	"slices"
+	"strings"
+)
 
 // Identity gives one value for the numbers that reach the same phone: before and after a renumbering
 // and, in Argentina, with and without the 9 that marks a mobile.
@@ -8,18 +11,40 @@ func Identity(e164 string) string {
 	if rest, ok := strings.CutPrefix(e164, "+549"); ok {
 		return "+54" + rest
 	}
+	// Gamcel's mobiles are listed both with and without an 89. Neither is known to be out of use, so
+	// each is texted as it is given.
+	if rest, ok := strings.CutPrefix(e164, "+220899"); ok && len(rest) == 6 {
+		return "+2209" + rest
+	}
 	return Renumber(e164)
 }
 
 // Spellings lists the ways in which people write the start of an Identity: Argentina's mobiles also
-// with a 9, and Mexico's with the 1 that they had until 2019. The longest comes first.
+// with a 9, Mexico's with the 1 that they had until 2019, and The Gambia's with and without their
+// operator's two digits. The longest comes first.
 func Spellings(prefix string) []string {
 	for code, mobileMark := range map[string]string{"+54": "9", "+52": "1"} {
 		if rest, ok := strings.CutPrefix(prefix, code); ok {
 			return []string{code + mobileMark + rest, prefix}
 		}
 	}
+	switch national, inGambia := strings.CutPrefix(prefix, "+220"); {
+	case inGambia && national == "9":
+		return []string{"+220899", "+22089", prefix}
+	case inGambia && strings.HasPrefix(national, "9"):
+		return []string{"+22089" + national, prefix}
+	case inGambia && len(national) > 2 && gambia[national[:2]] != nil:
+		return []string{prefix, "+220" + national[2:]}
+	}
 	return []string{prefix}
+}
+
+// gambia maps the two digits that Africell, QCell and Comium put before their mobiles in 2026 to
+// the starts of those mobiles' former seven.
+var gambia = map[string][]string{
+	"87": {"2", "7", "40", "41", "45"},
+	"83": {"3", "50", "51", "52", "53", "54", "556", "58", "59"},
+	"86": {"6", "84", "85", "86", "87"},
 }
 
 // vietnam maps the start of each former ten-digit mobile to the start that replaced it in 2018.
@@ -41,6 +66,13 @@ func Renumber(e164 string) string {
 	}
 	if n, ok := national("+84", 10); ok && vietnam[n[:3]] != "" {
 		return "+84" + vietnam[n[:3]] + n[3:]
+	}
+	if n, ok := national("+220", 7); ok {
+		for operator, starts := range gambia {
+			if slices.ContainsFunc(starts, func(start string) bool { return strings.HasPrefix(n, start) }) {
+				return "+220" + operator + n
+			}
+		}
 	}
 	// Benin put 01 before every number in 2024.
 	if n, ok := national("+229", 8); ok && n[0] >= '2' {

@@ -11,19 +11,3 @@ type ReadOptions struct {
 	// ExtraMobiles holds ranges that the plans do not know yet.
 	ExtraMobiles []Range
 }
-
-// Range is a plus, the digits that its numbers start with, and an X for each further digit.
-type Range string
-
-// Holds reports whether a number is in the range.
-func (r Range) Holds(e164 string) bool {
-	if len(e164) != len(r) {
-		return false
-	}
-	for i := range len(r) {
-		if r[i] != 'X' && r[i] != e164[i] {
-			return false
-		}
-	}
-	return true
-}

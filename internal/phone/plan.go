@@ -1,14 +1,15 @@
 package phone
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"sync"
 )
 
-// The plans are those of nyaruka/phonenumbers. That library parses them all when it is linked, which
-// would be a third of a cold send. So they are generated into table.go as static data, a pattern is
-// compiled when a number first needs it, and a test holds the results equal to the library's.
+// The plans are those of Google's libphonenumber. To parse them all at start-up would be a third of a
+// cold send. So "make plans" writes them into table.go as static data, a pattern is compiled when a
+// number first needs it, and a test holds the results equal to those of libphonenumber-js.
 
 // A plan describes the national numbers of one region: the digits after its calling code. Of the
 // regions that share a calling code, the main one comes first in the table.
@@ -25,9 +26,7 @@ type plan struct {
 	anyPrefix      pattern
 	prefixRule     string
 	all            numbers
-	// localLengths are those of numbers that lack their area code.
-	localLengths  []int
-	mobileLengths []int
+	mobileLengths  []int
 	// types are in order of precedence.
 	types []lineType
 }
@@ -84,8 +83,13 @@ func (p *plan) claims(national string) bool {
 	return p.typeOf(national) != Unknown
 }
 
+// owner gives the plan, of those with p's calling code, that claims a national number, or else p.
+func (p *plan) owner(national string) *plan {
+	return cmp.Or(find(func(other *plan) bool { return other.callingCode == p.callingCode && other.claims(national) }), p)
+}
+
 func (p *plan) possibleLength(digits int) bool {
-	return slices.Contains(p.all.lengths, digits) && !slices.Contains(p.localLengths, digits)
+	return slices.Contains(p.all.lengths, digits)
 }
 
 // withoutPrefix drops one national prefix, unless that would spoil the number.
@@ -103,7 +107,8 @@ func (p *plan) withoutPrefix(national string) string {
 		rest = prefix.ReplaceAllString(national, p.prefixRule)
 	}
 	// What is left too long may have a second prefix, or be in a range that an operator has added.
-	badLength := !p.possibleLength(len(rest)) && len(rest) <= slices.Max(p.all.lengths)
+	own := p.owner(rest)
+	badLength := !own.possibleLength(len(rest)) && len(rest) <= slices.Max(own.all.lengths)
 	if badLength || p.all.pattern.matches(national) && !p.all.pattern.matches(rest) {
 		return national
 	}

@@ -3,7 +3,6 @@ package phone
 import (
 	"cmp"
 	"errors"
-	"slices"
 	"strconv"
 )
 
@@ -46,7 +45,7 @@ const nonGeographic = "001"
 
 // describe also gives the plan of the number's region. One that no region claims counts as the main one's.
 func describe(main *plan, national string) (Number, *plan) {
-	own := cmp.Or(find(func(p *plan) bool { return p.callingCode == main.callingCode && p.claims(national) }), main)
+	own := main.owner(national)
 	n := Number{E164: international(main, national), CallingCode: main.callingCode, Country: own.region, Type: own.typeOf(national)}
 	if n.Country == nonGeographic {
 		n.Type = NonGeographic
@@ -63,8 +62,7 @@ func canonical(text string, extra []Range) (Number, error) {
 	// One pass drops one national prefix. Left with a second, +49 00900... would pass for a number
 	// of unknown type, with a limit of its own.
 	for range 4 {
-		inRange := func(r Range) bool { return r.Holds(text) }
-		isExtra := slices.ContainsFunc(extra, inRange) || slices.ContainsFunc(newerMobiles, inRange)
+		extraRegion, isExtra := findRange(extra, text)
 		if !isExtra {
 			text = Renumber(text)
 		}
@@ -74,7 +72,7 @@ func canonical(text string, extra []Range) (Number, error) {
 		}
 		n, own := describe(main, national)
 		if isExtra {
-			n.Type = Mobile
+			n.Type, n.Country = Mobile, cmp.Or(extraRegion, n.Country)
 		}
 		if n.IsMobile() && CheckPhone(text) == nil {
 			return n, nil
@@ -83,7 +81,7 @@ func canonical(text string, extra []Range) (Number, error) {
 			text = international(main, rest)
 			continue
 		}
-		if err := checkLength(n, national, main, own); err != nil {
+		if err := checkPossible(n, national, main, own); err != nil {
 			return Number{}, err
 		}
 		return n, nil

@@ -2,14 +2,9 @@ package phone
 
 import (
 	"fmt"
-	"maps"
-	"math/rand/v2"
-	"os"
 	"slices"
 	"strings"
 	"testing"
-
-	"github.com/nyaruka/phonenumbers"
 )
 
 // result is the number that was read, or the words of the refusal.
@@ -49,15 +44,51 @@ func TestInternationalNumbers(t *testing.T) {
 		"+540915418605":   "a 0 after",
 		"+9991234567":     "not assigned",
 
+		// Ranges that opened in 2026.
+		"+220899012345": "+220899012345",
+		"+252701234567": "+252701234567",
+		"+3725460531":   "+3725460531",
+
+		"+10155552671": "area code that starts with 0 or 1",
+		"+11235552671": "area code that starts with 0 or 1",
+		"+19115552671": "ends in 11",
+		"+12955552671": "9 in the middle",
+		"+17400123456": "0 or 1 after its area code",
+		"+14151234567": "0 or 1 after its area code",
+		"+18760123456": "0 or 1 after its area code",
+		"+15550100001": "+15550100001",
+		"+12875552671": "+12875552671",
+
+		"+43436641234567":  "calling code twice",
+		"+434306641234567": "calling code twice",
+		"+434343664123456": "calling code twice",
+		"+434312345678":    "calling code twice",
+		"+44447400123456":  "calling code twice",
+		"+49491711234567":  "calling code twice",
+		"+49491712345":     "+49491712345",
+		"+27278209422":     "+27278209422",
+		"+95957172046":     "+95957172046",
+		"+779123456789":    "calling code twice",
+		"+919160912345":    "+919160912345",
+		"+5555991234567":   "+5555991234567",
+
 		"+220877123456":  "+220877123456",
-		"+2203012345":    "+2203012345",
+		"+2207012345":    "+220877012345",
+		"+2204012345":    "+220874012345",
+		"+2203012345":    "+220833012345",
+		"+2205912345":    "+220835912345",
+		"+2206012345":    "+220866012345",
+		"+2208412345":    "+220868412345",
+		"+2209012345":    "+2209012345",
+		"+2204201234":    "+2204201234",
+		"+2204712345":    "before a renumbering",
 		"+5212221234567": "+522221234567",
 		"+22995123456":   "+2290195123456",
 		"+841621234567":  "+84321234567",
 		"+8401271234567": "+84811234567",
 		"+551161234567":  "+5511961234567",
 		"+551196123456":  "too short for a mobile",
-		"+22507123456":   "impossible length",
+		"+22507123456":   "before a renumbering",
 		"+24106031234":   "+24106031234",
 		"+2416031234":    "+24106031234",
 	} {
@@ -80,6 +111,9 @@ func TestNumbersAsTyped(t *testing.T) {
 		{"AR", "011 15-2345-6789", "+5491123456789"},
 		{"AR", "15 2345-6789", "area code"},
 		{"VN", "0162 123 4567", "+84321234567"},
+		{"GM", "701 2345", "+220877012345"},
+		{"AT", "43 664 1234567", "+436641234567"},
+		{"US", "(740) 012-3456", "0 or 1 after its area code"},
 		{"GM", "877 123 456", "+220877123456"},
 		{"AU", "0011 44 7400 123456", "+447400123456"},
 		{"GB", "+1 201 555 0123", "+12015550123"},
@@ -104,7 +138,7 @@ func TestCountryThatMayNotBeTextedIsNoRivalToTheNationalNumber(t *testing.T) {
 }
 
 func TestOperatorsRangeAdmitsExactlyItsNumbers(t *testing.T) {
-	o := ReadOptions{AsTyped: true, Region: "GB", ExtraMobiles: []Range{"+4474XXXXXXXXX"}}
+	o := ReadOptions{AsTyped: true, Region: "GB", ExtraMobiles: []Range{{digits: "+4474XXXXXXXXX"}}}
 	for text, want := range map[string]string{
 		"+4474001234567": "+4474001234567", "+44 (0)7400 1234567": "+4474001234567", "07400 1234567": "+4474001234567",
 		"+4475001234567": "impossible length", "+44740012345678": "impossible length",
@@ -116,19 +150,17 @@ func TestOperatorsRangeAdmitsExactlyItsNumbers(t *testing.T) {
 	}
 }
 
-// mobiles gives a region's example mobile, and others that differ from it in their last digits.
-func mobiles(region string, n int, r *rand.Rand) (all []*phonenumbers.PhoneNumber) {
-	example := phonenumbers.GetExampleNumberForType(region, phonenumbers.MOBILE)
-	// The API's pattern needs eight digits, which a few islands' numbers lack.
-	if example == nil || len(phonenumbers.Format(example, phonenumbers.E164)) < 9 {
-		return nil
-	}
-	all = append(all, example)
-	for text := phonenumbers.Format(example, phonenumbers.E164); n > 1; n-- {
-		other := fmt.Sprintf("%s%06d", text[:len(text)-6], r.IntN(1e6))
-		if d := Describe(other); d.IsMobile() && d.CallingCode == int(example.GetCountryCode()) && Renumber(other) == other {
-			parsed, _ := phonenumbers.Parse(other, "")
-			all = append(all, parsed)
+// A written mobile is one as libphonenumber-js prints it.
+type written struct{ e164, international, national string }
+
+// mobiles gives some of each region's mobiles, its example first.
+func mobiles(t *testing.T) map[string][]written {
+	all := map[string][]written{}
+	for _, line := range sampleLines(t, "testdata/written.txt") {
+		fields := strings.Split(line, ",")
+		// The API's pattern needs eight digits, which a few islands' numbers lack.
+		if e164 := CleanPhone(fields[1]); CheckPhone(e164) == nil {
+			all[fields[0]] = append(all[fields[0]], written{Renumber(e164), fields[1], fields[2]})
 		}
 	}
 	return all
@@ -147,7 +179,7 @@ func exitCodeOf(region string) string {
 }
 
 func TestEveryWayToWriteAMobileGivesThatNumberOrARefusal(t *testing.T) {
-	r, read, refused := rand.New(rand.NewPCG(1, 2)), 0, 0
+	byRegion, read, refused := mobiles(t), 0, 0
 	try := func(region, text, want string, mayRefuse bool) {
 		read++
 		switch got := result(text, ReadOptions{AsTyped: true, Region: region}); {
@@ -159,22 +191,20 @@ func TestEveryWayToWriteAMobileGivesThatNumberOrARefusal(t *testing.T) {
 		}
 	}
 	regions := strings.Fields("US GB DE IN BR RU ID SG")
-	for region := range phonenumbers.GetSupportedRegions() {
-		own := mobiles(region, 8, r)
-		all := own
+	for _, region := range Regions() {
+		all := slices.Clone(byRegion[region])
 		for _, abroad := range regions {
-			all = append(all, mobiles(abroad, 1, r)...)
+			all = append(all, byRegion[abroad][0])
 		}
 		exitCode := exitCodeOf(region)
 		for i, number := range all {
-			want, international := phonenumbers.Format(number, phonenumbers.E164), phonenumbers.Format(number, phonenumbers.INTERNATIONAL)
+			want, international := number.e164, number.international
 			try(region, international, want, false)
 			for _, before := range []string{"", "00", exitCode + " "} {
 				try(region, before+international[1:], want, true)
 			}
-			// The library misprints Argentina's national form, which TestNumbersAsTyped has instead.
-			if i < len(own) && region != "AR" {
-				try(region, phonenumbers.Format(number, phonenumbers.NATIONAL), want, true)
+			if i < len(byRegion[region]) {
+				try(region, number.national, want, true)
 			}
 		}
 	}
@@ -185,14 +215,14 @@ func TestEveryWayToWriteAMobileGivesThatNumberOrARefusal(t *testing.T) {
 }
 
 func TestEveryRegionsMobileIsAcceptedAdmittedAndMasked(t *testing.T) {
-	for region := range phonenumbers.GetSupportedRegions() {
-		for _, example := range mobiles(region, 1, nil) {
-			text := phonenumbers.Format(example, phonenumbers.E164)
+	for region, own := range mobiles(t) {
+		for i, mobile := range own {
+			text := mobile.e164
 			n, err := Read(text, ReadOptions{})
 			if err != nil || n.E164 != text {
 				t.Errorf("%s %s: got %+v, %v", region, text, n, err)
 			}
-			if err := (Policy{Countries: []string{region}}).Check(n); err != nil {
+			if err := (Policy{Countries: []string{region}}).Check(n); err != nil && i == 0 {
 				t.Errorf("%s does not admit its own %s, read as %s", region, text, n.Country)
 			}
 			if shown := strings.NewReplacer(" ", "", "•", "").Replace(n.Mask()); len(shown) > len(text)-2 {
@@ -210,15 +240,29 @@ func TestTerritoryAdmitsOnlyTheRangesThatItShares(t *testing.T) {
 	}
 }
 
-func TestRegionsAreThoseOfThePlans(t *testing.T) {
-	if want := slices.Sorted(maps.Keys(phonenumbers.GetSupportedRegions())); !slices.Equal(Regions(), want) {
-		t.Errorf("want %v", want)
+func TestOnePhoneKeepsTheIdentityThatItIsStoredUnder(t *testing.T) {
+	for number, want := range map[string]string{
+		"+2207012345": "+220877012345", "+220877012345": "+220877012345",
+		"+220899012345": "+2209012345", "+2209012345": "+2209012345", "+2208990123": "+2208990123",
+		"+5491123456789": "+541123456789",
+	} {
+		if got := Identity(number); got != want {
+			t.Errorf("%s: got %s, want %s", number, got, want)
+		}
 	}
 }
 
-func TestVersionIsThatInGoMod(t *testing.T) {
-	if mod, err := os.ReadFile("../../go.mod"); err != nil || !strings.Contains(string(mod), PlansSource+"\n") {
-		t.Errorf("go.mod lacks %s (%v); update version.go with the library", PlansSource, err)
+// An operator's block on a prefix must hold however that prefix was written.
+func TestSpellingsCoverAGambianPrefixInEitherForm(t *testing.T) {
+	for _, c := range [][2]string{{"+220877012345", "+22070"}, {"+220877012345", "+22087"}, {"+2209012345", "+22089"}, {"+220899012345", "+2208990"}} {
+		number, blocked := Identity(c[0]), c[1]
+		var all []string
+		for end := range len(number) {
+			all = append(all, Spellings(number[:end+1])...)
+		}
+		if !slices.Contains(all, blocked) {
+			t.Errorf("%s is not under %s: %v", c[0], blocked, all)
+		}
 	}
 }
 

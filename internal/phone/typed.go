@@ -75,6 +75,13 @@ func readWithoutPlus(digits string, o ReadOptions) (Number, error) {
 	return Number{}, twoReadings(found[0], found[1])
 }
 
+// MayBeNational reports whether digits are those of a mobile in some region, without its calling code.
+func MayBeNational(digits string) bool {
+	return find(func(p *plan) bool {
+		return p.region != nonGeographic && Number{Type: p.typeOf(p.withoutPrefix(digits))}.IsMobile()
+	}) != nil
+}
+
 func rank(n Number) int {
 	switch {
 	case n.IsMobile():

@@ -15,7 +15,6 @@ import (
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/admission/limit"
-	"github.com/phone-otp/phone-otp/internal/phone"
 )
 
 // reader checks one JSON value. Its errors reach the log, so they do not quote the value: it could
@@ -117,15 +116,6 @@ func TamperProof(address string) bool {
 	}
 	ip, _ := netip.ParseAddr(u.Hostname())
 	return u.Scheme == "https" || u.Scheme == "http" && (ip.IsLoopback() || u.Hostname() == "localhost")
-}
-
-func mobileRange(raw []byte) (phone.Range, error) {
-	const want = `a plus, the range's first digits and an X for each further digit, 8 to 15 in all, such as "+22087XXXXXXX"`
-	s, err := matching(`\+[1-9]\d+[Xx]*`, want)(raw)
-	if err != nil || len(s) < 9 || len(s) > 16 {
-		return "", errors.New("must be a string holding " + want)
-	}
-	return phone.Range(strings.ToUpper(s)), nil
 }
 
 func optional(read reader[string]) reader[string] {

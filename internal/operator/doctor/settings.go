@@ -115,7 +115,7 @@ func numberingPlans(now time.Time) Finding {
 		return Finding{check, OK, detail, ""}
 	}
 	return Finding{
-		check, Warning, detail + " A mobile whose length has changed since then is refused.",
-		"Add its range to sms.extra_mobile_ranges, or update the plans as docs/phones.md says.",
+		check, Warning, detail + " A mobile whose length or country has changed since then may be refused.",
+		"Run make plans, then deploy and rebuild otpctl. Until then, sms.extra_mobile_ranges can admit a range.",
 	}
 }

@@ -12,6 +12,11 @@ func TestPhoneIsTextedInCanonicalForm(t *testing.T) {
 		{"+15551234567", "+15551234567", "US"},
 		{"+4407400123456", "+447400123456", "GB"},
 		{"+220877123456", "+220877123456", "GM"},
+		{"+2207012345", "+220877012345", "GM"},
+		{"+220899012345", "+220899012345", "GM"},
+		{"+252701234567", "+252701234567", "SO"},
+		{"+3725460531", "+3725460531", "EE"},
+		{"+12737971234", "+12737971234", "CA"},
 		{"+22995123456", "+2290195123456", "BJ"},
 		{"+18762101234", "+18762101234", "JM"},
 	} {
@@ -26,7 +31,7 @@ func TestPhoneIsTextedInCanonicalForm(t *testing.T) {
 func TestSpellingsOfAPhoneShareOneLimit(t *testing.T) {
 	for _, pair := range [][2]string{
 		{"+4407400123456", "+447400123456"}, {"+541123456789", "+5491123456789"}, {"+5212221234567", "+522221234567"},
-		{"+2416031234", "+24106031234"},
+		{"+2416031234", "+24106031234"}, {"+2207012345", "+220877012345"}, {"+2209012345", "+220899012345"},
 	} {
 		r := rig.New(t, rig.Settings{"auth.otp_per_phone_max_per_hour": 1})
 		want(t, r.Send(pair[0]), ok)
@@ -72,6 +77,9 @@ func TestBadPhoneNamesTheCauseInEitherMode(t *testing.T) {
 			"+44740012345678":    "impossible length",
 			"+44740012345":       "too short for a mobile",
 			"+12015550":          "impossible length",
+			"+10155552671":       "area code that starts with 0 or 1",
+			"+17400123456":       "0 or 1 after its area code",
+			"+43436641234567":    "calling code twice",
 			"+4474":              "too short",
 			"+4474001234567890":  "too long",
 			"+0447400123456":     "0 after the plus",
@@ -139,6 +147,18 @@ func TestOperatorAdmitsANewRangeWithoutARelease(t *testing.T) {
 	wantCause(t, r.Send(longer), "phone", "length")
 	r.Store(rig.Settings{"sms.extra_mobile_ranges": []string{"+4474xxxxxxxxx"}})
 	want(t, verified(t, r, longer, "login-2fa")(rig.Body{"phone": longer}), ok)
+}
+
+func TestOperatorsRangeMayNameItsCountry(t *testing.T) {
+	r := rig.New(t, rig.Settings{"sms.allowed_countries": []string{"CA"}})
+	want(t, r.Send("+12737971234"), ok)
+	want(t, r.Send("+12875552671"), notAllowed)
+	r.Store(rig.Settings{"sms.extra_mobile_ranges": []string{"CA:+1287XXXXXXX"}})
+	equal(t, "country", want(t, r.Send("+12875552671"), ok).Line["country"], "CA")
+}
+
+func TestConsumeKnowsAPhoneByItsFormerNumber(t *testing.T) {
+	want(t, verified(t, rig.New(t), "+220877012345", "login-2fa")(rig.Body{"phone": "+2207012345"}), ok)
 }
 
 func testNumber(number, code string) rig.Settings {
