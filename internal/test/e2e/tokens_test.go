@@ -24,9 +24,13 @@ func signedIn(in *rig.Instance, options ...rig.Option) rig.Reply {
 
 func TestSendChecksTokensWithTheConfiguredIssuer(t *testing.T) {
 	key := ed25519.NewKeyFromSeed(make([]byte, ed25519.SeedSize))
-	token := func(issuer, audience string) string {
+	token := func(issuer, audience string, changes ...rig.Body) string {
 		claims := jwt.Claims{Issuer: issuer, Audience: jwt.Audience{audience}, Subject: "user-1", Expiry: jwt.NewNumericDate(rig.Start.Add(time.Hour))}
-		return must.Get(jwt.Signed(must.Get(jose.NewSigner(jose.SigningKey{Algorithm: jose.EdDSA, Key: key}, nil))).Claims(claims).Serialize())
+		builder := jwt.Signed(must.Get(jose.NewSigner(jose.SigningKey{Algorithm: jose.EdDSA, Key: key}, nil))).Claims(claims)
+		for _, change := range changes {
+			builder = builder.Claims(map[string]any(change))
+		}
+		return must.Get(builder.Serialize())
 	}
 	site := http.NewServeMux()
 	site.HandleFunc("/.well-known/jwks.json", func(w http.ResponseWriter, _ *http.Request) {
@@ -40,13 +44,14 @@ func TestSendChecksTokensWithTheConfiguredIssuer(t *testing.T) {
 
 	want(t, signedIn(r.Instance, rig.Bearer(good)), ok)
 	want(t, signedIn(r.Instance, rig.Header("authorization", "bearer "+good)), ok)
+	want(t, signedIn(r.Instance, rig.Bearer(token("https://issuer.test", "", rig.Body{"aud": nil, "client_id": "app", "jti": 7}))), ok)
 	want(t, signedIn(r.Instance, rig.Bearer(token("https://other.test", "app"))), unauthorized)
 	want(t, signedIn(r.Instance, rig.Bearer(token("https://issuer.test", "other"))), unauthorized)
 	want(t, signedIn(r.Instance, rig.Header("Authorization", "Basic "+good)), unauthorized)
 	want(t, signedIn(r.Instance), unauthorized)
 	r.Wire.Break(rig.ServerError, "issuer.test")
 	want(t, signedIn(r.NewInstance(), rig.Bearer(good)), unavailable)
-	equal(t, "texts", texts(r), 2)
+	equal(t, "texts", texts(r), 3)
 }
 
 func TestSignedInPurposesNeedAnIssuerOrASecret(t *testing.T) {
