@@ -35,6 +35,12 @@ func TestPreviewSaysWhenItHasNoSuchLanguage(t *testing.T) {
 	lacks(t, otpctl(t, nil, "message", "preview", "--language", "en-GB").ok(t).log, "Warning")
 }
 
+func TestSavingATemplateWarnsOfItsMistakes(t *testing.T) {
+	s := startLocal(t, `"sms.webotp_domain":"a.example"`)
+	r := s.run("settings", "set", "sms.templates", `{"*":"${code}\\nThanks\n@a.example #{code}"}`).ok(t)
+	contains(t, r.log, "has ${code}", `has \n`, "sms.webotp_domain adds another")
+}
+
 func TestPreviewGoesByCountry(t *testing.T) {
 	s := startLocal(t, `"sms.by_country":{"IN":{"sms.templates":{"*":"OTP {code}"},"external.sms.failover":["aws_sms"]}}`)
 	s.run("message", "preview", "--country", "in").ok(t, "OTP 012345", "to IN through sns, then aws_sms")
