@@ -44,7 +44,7 @@ func (cmd *guardReplay) Run(ctx context.Context, c *console, parent *guardCmd) e
 		return err
 	}
 	defer file.Close()
-	traffic, err := replay.ReadCSV(file, s.DefaultRegion, progress)
+	traffic, err := replay.ReadCSV(file, s, progress)
 	if err != nil {
 		return fmt.Errorf("%s: %w", cmd.File, err)
 	}

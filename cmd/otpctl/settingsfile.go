@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"strings"
+	"syscall"
 	"unicode/utf8"
 
 	"github.com/phone-otp/phone-otp/internal/operator/textfile"
@@ -29,7 +30,7 @@ func settingsFlag(value string, stdin io.Reader) (values settings.Values, err er
 	case strings.HasPrefix(text, "{"):
 		values, err = settings.Parse([]byte(text))
 	default:
-		if values, err = readSettingsFile(value, stdin); errors.Is(err, os.ErrNotExist) {
+		if values, err = readSettingsFile(value, stdin); errors.Is(err, os.ErrNotExist) || errors.Is(err, syscall.ENAMETOOLONG) {
 			err = errors.New(`must be a JSON object, such as '{"guard.mode":"off"}', or the name of a file that holds one`)
 		}
 	}
@@ -39,15 +40,21 @@ func settingsFlag(value string, stdin io.Reader) (values settings.Values, err er
 	return values, nil
 }
 
+// maxSettingsFile is more than the table's one item of settings can hold, with room for indentation.
+const maxSettingsFile = 1 << 20
+
 func readSettingsFile(path string, stdin io.Reader) (settings.Values, error) {
 	file, err := openInput(path, stdin)
 	if err != nil {
 		return nil, err
 	}
 	defer file.Close()
-	data, err := io.ReadAll(textfile.NewReader(file))
+	data, err := io.ReadAll(io.LimitReader(textfile.NewReader(file), maxSettingsFile+1))
 	if err != nil {
 		return nil, err
+	}
+	if len(data) > maxSettingsFile {
+		return nil, errors.New("is too large: a settings file may have at most 1 MiB")
 	}
 	// A legacy code page cannot be told from another, and a wrong guess would garble every text.
 	if at := bytes.IndexFunc(data, func(r rune) bool { return r == 0 || r == utf8.RuneError }); at >= 0 {

@@ -38,6 +38,7 @@ var badFiles = map[string]struct{ file, cause string }{
 	"UTF-32":         {"\xff\xfe\x00\x00{\x00\x00\x00}\x00\x00\x00", "save the file as UTF-8"},
 	"empty":          {" \r\n", "is empty"},
 	"trailing comma": {"{\r\n\"sms.paused\":true,\r\n}", "line 3"},
+	"too large":      {`{"sms.brand":"` + strings.Repeat("x", maxSettingsFile) + `"}`, "at most 1 MiB"},
 	"a list":         {"[]", "JSON object"},
 	"a repeated key": {`{"sms.paused":true,"sms.paused":false}`, "appears twice"},
 }
@@ -78,7 +79,7 @@ func FuzzReadSettingsFile(f *testing.F) {
 		f.Add([]byte(file))
 	}
 	for _, c := range badFiles {
-		f.Add([]byte(c.file))
+		f.Add([]byte(c.file[:min(len(c.file), 1000)]))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
 		values, err := readSettingsFile("-", bytes.NewReader(data))

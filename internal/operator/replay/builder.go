@@ -5,22 +5,23 @@ import (
 	"fmt"
 	"net/netip"
 	"strings"
+	"time"
 )
 
 // builder gathers a file's rows into visits. A visit's phone, label and address need be on only one
 // of its rows, since a log often has them only for the send.
 type builder struct {
-	traffic       *Traffic
-	defaultRegion string
-	byID          map[string]int
-	labels        map[string]string
+	traffic *Traffic
+	phones  *phoneReader
+	byID    map[string]int
+	labels  map[string]string
 	// firstLine and client are by visit. client is the address of its send, or else of any row.
 	firstLine []int
 	client    []netip.Addr
 }
 
-func newBuilder(defaultRegion string) *builder {
-	return &builder{traffic: new(Traffic), defaultRegion: defaultRegion, byID: map[string]int{}, labels: map[string]string{}}
+func newBuilder(phones *phoneReader) *builder {
+	return &builder{traffic: new(Traffic), phones: phones, byID: map[string]int{}, labels: map[string]string{}}
 }
 
 func (b *builder) add(line int, c cells) error {
@@ -32,11 +33,14 @@ func (b *builder) add(line int, c cells) error {
 	if err != nil {
 		return err
 	}
-	if c[idColumn] == "" {
+	if c[idColumn] == "" || isNull(c[idColumn]) {
 		return errors.New("id is empty")
 	}
+	if label := c[labelColumn]; isNull(label) || isMissing(label) && (label == c[phoneColumn] || label == c[ipColumn]) {
+		c[labelColumn] = ""
+	}
 	for _, column := range []int{phoneColumn, ipColumn} {
-		if strings.EqualFold(c[column], "null") || c[column] == `\N` {
+		if isMissing(c[column]) {
 			c[column] = ""
 		}
 		if c[column] == "" && event == Send {
@@ -44,7 +48,7 @@ func (b *builder) add(line int, c cells) error {
 		}
 	}
 	visit := b.visit(c[idColumn], line)
-	if err := b.describe(visit, c); err != nil {
+	if err := b.describe(visit, c, line, at); err != nil {
 		return err
 	}
 	var client netip.Addr
@@ -72,20 +76,21 @@ func (b *builder) visit(id string, line int) int {
 	return visit
 }
 
-func (b *builder) describe(visit int, c cells) error {
+func (b *builder) describe(visit int, c cells, line int, at time.Time) error {
 	v := &b.traffic.visits[visit]
 	differs := func(column string) error {
 		return fmt.Errorf("%s differs from that of an earlier row with this id, which first appears on line %d", column, b.firstLine[visit])
 	}
 	if text := c[phoneColumn]; text != "" && text != v.Phone {
-		number, err := parsePhone(text, b.defaultRegion)
+		number, err := b.phones.read(text, line, at)
 		if err != nil {
 			return err
 		}
-		if v.Phone != "" && v.Phone != number {
+		if v.Phone == "" {
+			v.Phone = strings.Clone(number)
+		} else if !b.phones.same(v.Phone, number, at) {
 			return differs("phone")
 		}
-		v.Phone = strings.Clone(number)
 	}
 	if label := c[labelColumn]; label != "" && label != v.Label {
 		if v.Label != "" {
@@ -103,6 +108,9 @@ func (b *builder) describe(visit int, c cells) error {
 func (b *builder) finish() (*Traffic, error) {
 	if len(b.traffic.rows) == 0 {
 		return nil, errors.New("it has a header but no rows")
+	}
+	if err := b.phones.finish(); err != nil {
+		return nil, err
 	}
 	for i, row := range b.traffic.rows {
 		if row.client.IsValid() && b.traffic.visits[row.visit].Phone != "" {

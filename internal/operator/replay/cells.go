@@ -1,17 +1,15 @@
 package replay
 
 import (
-	"errors"
 	"fmt"
 	"net/netip"
+	"slices"
+	"strconv"
 	"strings"
-	"time"
 	"unicode"
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
-
-	"github.com/phone-otp/phone-otp/internal/phone"
 )
 
 // cell undoes what spreadsheets do to a value: padding, a legacy code page, and the ="…" or leading
@@ -28,23 +26,23 @@ func cell(s string) string {
 	return strings.TrimPrefix(s, "'")
 }
 
-var zoneNames = strings.NewReplacer(" ", "", "UTC", "Z", "GMT", "Z")
+// isNull finds the ways in which SQL clients print a missing value.
+func isNull(s string) bool {
+	return s == `\N` || strings.EqualFold(strings.Trim(s, "()<>[]{}"), "null")
+}
 
-// parseTime reads RFC 3339, and its forms in SQL results: with a space for the T, a shorter zone, or
-// no zone, which is UTC. It refuses a date such as 01/02/2026, which can be read two ways.
-func parseTime(s string) (time.Time, error) {
-	if t, err := time.Parse(time.RFC3339, s); err == nil {
-		return t, nil
+// isMissing also finds those of spreadsheets and scripts, any of which could be a label.
+func isMissing(s string) bool {
+	return isNull(s) || slices.Contains([]string{"none", "nil", "<nil>", "nan", "na", "<na>", "n/a", "#n/a", "undefined", "-"}, strings.ToLower(s))
+}
+
+// quote shows the start of a cell in an error.
+func quote(s string) string {
+	const shown = 40
+	if utf8.RuneCountInString(s) > shown {
+		return fmt.Sprintf("%.*q...", shown, s)
 	}
-	if n := len(time.DateOnly); len(s) > n && strings.ContainsRune("Tt ", rune(s[n])) {
-		date, clock := s[:n], zoneNames.Replace(strings.ToUpper(s[n+1:]))
-		for _, zone := range []string{"", "Z07:00", "Z0700", "Z07"} {
-			if t, err := time.Parse(time.DateTime+zone, strings.ReplaceAll(date, "/", "-")+" "+clock); err == nil {
-				return t, nil
-			}
-		}
-	}
-	return time.Time{}, fmt.Errorf("time %q must be RFC 3339, such as 2026-03-02T10:15:00Z", s)
+	return strconv.Quote(s)
 }
 
 func parseEvent(s string) (Event, error) {
@@ -53,7 +51,7 @@ func parseEvent(s string) (Event, error) {
 			return Event(event), nil //nolint:gosec // 0 to 2.
 		}
 	}
-	return 0, fmt.Errorf("event %q must be send, resend or verify", s)
+	return 0, fmt.Errorf("event %s must be send, resend or verify", quote(s))
 }
 
 // parseClient also takes an address with its port, or with the mask that PostgreSQL prints.
@@ -67,38 +65,5 @@ func parseClient(s string) (netip.Addr, error) {
 	if masked, err := netip.ParsePrefix(s); err == nil && masked.IsSingleIP() {
 		return masked.Addr(), nil
 	}
-	return netip.Addr{}, fmt.Errorf("ip %q must be one IPv4 or IPv6 address", s)
-}
-
-// parsePhone gives a plus and digits. Its error does not quote the cell.
-func parsePhone(s, defaultRegion string) (string, error) {
-	if phone.CheckPhone(s) == nil {
-		return s, nil
-	}
-	if strings.Contains(strings.ToUpper(s), "E+") {
-		return "", errors.New("phone is in scientific notation, which has lost digits; export that column as text")
-	}
-	// A spreadsheet that took the phone for a number has dropped its plus, and may have added decimals.
-	for _, decimals := range []string{".0", ",0", ".00", ",00"} {
-		if whole, ok := strings.CutSuffix(s, decimals); ok && strings.Trim(whole, "0123456789") == "" {
-			s = whole
-		}
-	}
-	s = phone.CleanPhone(s)
-	if errors.Is(phone.CheckPhone(s), phone.ErrNoCountry) {
-		n, err := phone.Read(s, phone.ReadOptions{AsTyped: true, Region: defaultRegion})
-		if err != nil && defaultRegion == "" {
-			if n, err = phone.Read("+"+s, phone.ReadOptions{}); err != nil {
-				err = errors.New(`has no country calling code; add it, or give "auth.otp_default_region" in --settings`)
-			}
-		}
-		if err != nil {
-			return "", fmt.Errorf("phone %w", err)
-		}
-		return n.E164, nil
-	}
-	if err := phone.CheckPhone(s); err != nil {
-		return "", fmt.Errorf("phone %w", err)
-	}
-	return s, nil
+	return netip.Addr{}, fmt.Errorf("ip %s must be one IPv4 or IPv6 address", quote(s))
 }

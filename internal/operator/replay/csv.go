@@ -1,18 +1,18 @@
 package replay
 
 import (
-	"bufio"
 	"bytes"
 	"cmp"
 	"encoding/csv"
 	"errors"
 	"fmt"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
 	"unicode/utf8"
 
-	"github.com/phone-otp/phone-otp/internal/operator/textfile"
+	"github.com/phone-otp/phone-otp/internal/settings"
 )
 
 // The columns. All but the last are required.
@@ -37,16 +37,17 @@ type layout struct {
 	width    int
 }
 
-// ReadCSV reads traffic that was exported from a spreadsheet or a query. A national number is read as
-// dialled in defaultRegion. Its error names the line at fault.
-func ReadCSV(file io.Reader, defaultRegion string, progress func(line string)) (*Traffic, error) {
-	in := bufio.NewReader(lineEnds{textfile.NewReader(file)})
+// ReadCSV reads traffic that was exported from a spreadsheet or a query. Phones are read by the
+// settings. Its error names the line at fault.
+func ReadCSV(file io.Reader, s *settings.Settings, progress func(line string)) (*Traffic, error) {
+	in := newLines(file)
 	l, err := readHeader(in)
 	if err != nil {
 		return nil, err
 	}
-	rows, b := newCSVReader(in, l.separator), newBuilder(defaultRegion)
+	rows, b := newCSVReader(in, l.separator), newBuilder(&phoneReader{settings: s, progress: progress})
 	for warned := false; ; {
+		in.startRow()
 		record, err := rows.Read()
 		if errors.Is(err, io.EOF) {
 			return b.finish()
@@ -70,7 +71,7 @@ func ReadCSV(file io.Reader, defaultRegion string, progress func(line string)) (
 				progress(fmt.Sprintf("Read %d rows", n))
 			}
 		}
-		if err != nil {
+		if err != nil && !isDecoration(record) {
 			return nil, fmt.Errorf("line %d: %w", line, err)
 		}
 	}
@@ -85,16 +86,17 @@ func newCSVReader(in io.Reader, separator rune) *csv.Reader {
 }
 
 // readHeader passes over a title, blank lines or Excel's "sep=" line, to the first line that names the columns.
-func readHeader(in *bufio.Reader) (layout, error) {
+func readHeader(in *lines) (layout, error) {
 	const searched = 20
 	best, missing := layout{line: 1}, columnNames[:labelColumn]
 	for line := 1; line <= searched; line++ {
-		text, err := in.ReadString('\n')
+		in.startRow()
+		text, err := in.next()
 		if err != nil && !errors.Is(err, io.EOF) {
 			return layout{}, err
 		}
 		for _, separator := range ",;\t|" {
-			names, _ := newCSVReader(strings.NewReader(text), separator).Read() // What is not CSV names no column.
+			names, _ := newCSVReader(bytes.NewReader(text), separator).Read() // What is not CSV names no column.
 			l := layout{separator: separator, line: line, width: len(names)}
 			if lacking, twice := l.locate(names); len(lacking) == 0 && twice != "" {
 				return layout{}, fmt.Errorf("line %d: two columns are named %s", line, twice)
@@ -134,6 +136,9 @@ func (l *layout) cells(record []string) (c cells, err error) {
 			if c[column] = cell(record[at]); strings.Contains(c[column], "\n") && strings.Count(record[at], string(l.separator)) >= labelColumn-1 {
 				return c, fmt.Errorf("%s has a quote that is not closed", columnNames[column])
 			}
+			if len(c[column]) > maxCell {
+				return c, fmt.Errorf("%s %s is too long: %s", columnNames[column], quote(c[column]), limits)
+			}
 		}
 	}
 	if len(record) > l.width && strings.TrimSpace(strings.Join(record[l.width:], "")) != "" {
@@ -149,23 +154,13 @@ func (c cells) isHeader() bool {
 	return strings.EqualFold(c[timeColumn], "time") && strings.EqualFold(c[eventColumn], "event")
 }
 
-// lineEnds turns a carriage return that stands alone, as old Mac programs write it, into a newline.
-type lineEnds struct{ in *bufio.Reader }
+// decoration matches what SQL clients print around their results: a rule, a count of rows in any
+// language, or the time that the query took.
+var decoration = regexp.MustCompile(`(?i)^(?:[-+=:| ]+` +
+	`|\(\d+ ?\pL[\pL ()]*\)|\(\pL+: \d+\)` +
+	`|\d[\d ]* (?:row|record)(?:s|\(s\))?(?: (?:in set|selected|affected|returned|produced|fetched|retrieved)\b.*|\.)?` +
+	`|copy \d+|(?:time|time taken|run time|elapsed|completion time|total rows): .*)$`)
 
-func (r lineEnds) Read(p []byte) (int, error) {
-	n, err := r.in.Read(p)
-	for rest := p[:n]; ; {
-		at := bytes.IndexByte(rest, '\r')
-		if at < 0 {
-			return n, err
-		}
-		next := rest[at+1:]
-		if len(next) == 0 {
-			next, _ = r.in.Peek(1) // At the end of the file there is nothing next.
-		}
-		if len(next) == 0 || next[0] != '\n' {
-			rest[at] = '\n'
-		}
-		rest = rest[at+1:]
-	}
+func isDecoration(record []string) bool {
+	return decoration.MatchString(cell(strings.Join(record, " ")))
 }

@@ -2,6 +2,7 @@ package replay
 
 import (
 	"fmt"
+	"io"
 	"maps"
 	"math/rand/v2"
 	"slices"
@@ -19,7 +20,7 @@ import (
 // summary replays a file, and spells out each label's tally and each cause.
 func summary(t *testing.T, file, settingsJSON string) (string, error) {
 	s := must.Get(settings.Resolve(must.Get(settings.Parse([]byte(settingsJSON)))))
-	traffic, err := ReadCSV(strings.NewReader(file), s.DefaultRegion, func(string) {})
+	traffic, err := ReadCSV(strings.NewReader(file), s, func(string) {})
 	if err != nil {
 		return "", err
 	}
@@ -60,26 +61,38 @@ func TestEveryUsualExportGivesTheSameResult(t *testing.T) {
 		return must.Get(unicode.UTF16(order, mark).NewEncoder().String(replace(",", "\t", "\n", "\r\n")))
 	}
 	for name, file := range map[string]string{
-		"as it is":          office,
-		"byte-order mark":   "\uFEFF" + office,
-		"UTF-16, with tabs": utf16(unicode.LittleEndian, unicode.UseBOM),
-		"UTF-16, no mark":   utf16(unicode.BigEndian, unicode.IgnoreBOM),
-		"Windows-1252":      must.Get(charmap.Windows1252.NewEncoder().String(office)),
-		"semicolons":        "sep=;\n" + replace(",", ";"),
-		"pipes and padding": replace(",", " | "),
-		"old Mac lines":     replace("\n", "\r"),
-		"a title and gaps":  "Texts in March,,,\n\n" + replace("\n", "\n,,,,,\n\n"),
-		"header's case":     replace(header, "Time, EVENT ,Id,Phone,IP,Label\n", "send", "Send"),
-		"quoted":            `"` + strings.TrimSuffix(replace(",", `","`, "\n", "\"\n\""), `"`),
-		"another column":    replace(",ip,", ",ip,note,", ",café", `,"a, b",café`, ",home", ",,home"),
-		"newest first":      header + strings.Join(rows, ""),
-		"two exports":       replace("2026-03-02T09:05", header+"2026-03-02T09:05"),
-		"SQL times":         replace("T09", " 09", "Z,", ".000+00,"),
-		"another zone":      replace("T09:01:00Z", "T10:01:00+01:00", "T09:02:00Z", " 09:02:00 UTC", "T09:03:00Z", " 09:03:00"),
-		"phones as numbers": replace("+44", "44", "+12015550123", "12015550123.0"),
-		"phones as text":    replace("+12015550123", `="+1 (201) 555-0123"`, "+44", "'+44"),
-		"ports and masks":   replace("203.0.113.7", "203.0.113.7/32", "2001:db8::1", "[2001:db8::1]:443"),
-		"only on the send":  replace("resend,e,+12015550123,2001:db8::1,home", "resend,e,,NULL,", "verify,e,+12015550123,2001:db8::1,home", "verify,e"),
+		"as it is":            office,
+		"byte-order mark":     "\uFEFF" + office,
+		"UTF-16, with tabs":   utf16(unicode.LittleEndian, unicode.UseBOM),
+		"UTF-16, no mark":     utf16(unicode.BigEndian, unicode.IgnoreBOM),
+		"Windows-1252":        must.Get(charmap.Windows1252.NewEncoder().String(office)),
+		"semicolons":          "sep=;\n" + replace(",", ";"),
+		"pipes and padding":   replace(",", " | "),
+		"old Mac lines":       replace("\n", "\r"),
+		"a title and gaps":    "Texts in March,,,\n\n" + replace("\n", "\n,,,,,\n\n"),
+		"header's case":       replace(header, "Time, EVENT ,Id,Phone,IP,Label\n", "send", "Send"),
+		"quoted":              `"` + strings.TrimSuffix(replace(",", `","`, "\n", "\"\n\""), `"`),
+		"another column":      replace(",ip,", ",ip,note,", ",café", `,"a, b",café`, ",home", ",,home"),
+		"newest first":        header + strings.Join(rows, ""),
+		"two exports":         replace("2026-03-02T09:05", header+"2026-03-02T09:05"),
+		"SQL times":           replace("T09", " 09", "Z,", ".000+00,"),
+		"another zone":        replace("T09:01:00Z", "T10:01:00+01:00", "T09:02:00Z", " 09:02:00 UTC", "T09:03:00Z", " 09:03:00"),
+		"phones as numbers":   replace("+44", "44", "+12015550123", "12015550123.0"),
+		"phones as text":      replace("+12015550123", `="+1 (201) 555-0123"`, "+44", "'+44"),
+		"ports and masks":     replace("203.0.113.7", "203.0.113.7/32", "2001:db8::1", "[2001:db8::1]:443"),
+		"one phone, two ways": replace("verify,a,+44", "verify,a,+440"),
+		"minutes only":        replace("T09", " 09", ":00Z,", ","),
+		"Go's times":          replace("T09", " 09", "Z,", " +0000 UTC,"),
+		"SQL's nulls":         replace("verify,a,+447400000001,203.0.113.7,café", "verify,a,NULL,NULL,NULL", "verify,e,+12015550123,2001:db8::1,home", `verify,e,\N,(null),[NULL]`),
+		"a script's nulls":    replace("verify,a,+447400000001,203.0.113.7,café", "verify,a,None,None,None", "verify,e,+12015550123,2001:db8::1,home", "verify,e,NaN,<NA>,"),
+		"psql":                replace(header, "time | event | id | phone | ip | label\n---+---+---+---+---+---\n", ",", " | ") + "(9 rows)\n\nTime: 0.412 ms\n",
+		"psql in German":      office + "(9 Zeilen)\n",
+		"mysql":               "+---+\n|" + replace(",", "|", "\n", "|\n|") + "\n+---+---+\n9 rows in set (0,00 sec)\n",
+		"sqlcmd":              replace(header, header+"----,-----,--,-----,--,-----\n") + "\n(9 rows affected)\n\nCompletion time: 2026-03-02T10:00:00\n",
+		"SQL*Plus":            office + "\n9 rows selected.\n",
+		"a long other column": replace(",label\n", ",label,note\n", ",home", ",home,"+strings.Repeat("x", 100_000)),
+		"many blank lines":    replace(header, header+strings.Repeat("\n", maxLine+1)),
+		"only on the send":    replace("resend,e,+12015550123,2001:db8::1,home", "resend,e,,NULL,", "verify,e,+12015550123,2001:db8::1,home", "verify,e"),
 	} {
 		if got, err := summary(t, file, "{}"); got != officeSummary {
 			t.Errorf("%s: got %q, %v", name, got, err)
@@ -89,7 +102,8 @@ func TestEveryUsualExportGivesTheSameResult(t *testing.T) {
 
 func TestLegacyCodePageIsNotGuessedInSilence(t *testing.T) {
 	var said []string
-	must.Get(ReadCSV(strings.NewReader(must.Get(charmap.Windows1252.NewEncoder().String(office))), "", func(line string) { said = append(said, line) }))
+	note := func(line string) { said = append(said, line) }
+	must.Get(ReadCSV(strings.NewReader(must.Get(charmap.Windows1252.NewEncoder().String(office))), must.Get(settings.Resolve()), note))
 	if len(said) != 1 || !strings.HasPrefix(said[0], "Line 2 is not UTF-8") {
 		t.Errorf("got %q", said)
 	}
@@ -114,6 +128,8 @@ func TestBadFileNamesTheLineAndTheCause(t *testing.T) {
 		`line 2: ip "203.0.113"`:                       replace("203.0.113.7", "203.0.113"),
 		"line 2: it has 7 cells":                       replace("café", "café, upstairs"),
 		"line 2: label has a quote that is not closed": replace("café", `"café`),
+		"line 3: id is empty":                          replace("verify,a", "verify,NULL"),
+		`line 11: time "9 users"`:                      office + "9 users\n",
 		"line 11: this id has a resend":                office + "2026-03-02T09:07:00Z,resend,f,,,\n",
 	} {
 		if _, err := summary(t, file, "{}"); !strings.Contains(fmt.Sprint(err), want) {
@@ -159,4 +175,33 @@ func FuzzReadCSV(f *testing.F) {
 			t.Errorf("no line in %q", err)
 		}
 	})
+}
+
+// endless is a file that never ends.
+type endless string
+
+func (e endless) Read(p []byte) (int, error) {
+	return copy(p, strings.Repeat(string(e), len(p)/len(e)+1)), nil
+}
+
+func TestHugeInputGetsAShortErrorThatStatesTheLimits(t *testing.T) {
+	const row = header + "2026-03-02T09:00:00Z,send,"
+	for _, c := range []struct {
+		start string
+		rest  endless
+		want  string
+	}{
+		{"", ",", "line 1: it is too long: " + limits},
+		{header, ",", "line 2: it is too long: " + limits},
+		{row, "x", "line 2: it is too long: " + limits},
+		{row + `"`, "x\n", "line 2: it has a quote that is not closed, or is too long: " + limits},
+		{row + `"`, "\n", "line 2: it has a quote that is not closed, or is too long: " + limits},
+		{row + strings.Repeat("x", maxCell+1) + "\n", "x", `x"... is too long: ` + limits},
+		{header + strings.Repeat("x", maxCell) + "\n", "x", `x"... must be`},
+	} {
+		_, err := ReadCSV(io.MultiReader(strings.NewReader(c.start), c.rest), must.Get(settings.Resolve()), func(string) {})
+		if got := fmt.Sprint(err); !strings.Contains(got, c.want) || len(got) > 250 {
+			t.Errorf("got %.300q, want %q", got, c.want)
+		}
+	}
 }

@@ -30,7 +30,7 @@ type Traffic struct {
 // A Visit is one person's or bot's attempt to verify a phone.
 type Visit struct {
 	ID string
-	// Phone is a plus and digits, as the API would have been given it.
+	// Phone is as the API would have been given it: a plus and digits, unless it is one that the API refuses.
 	Phone string
 	// Label groups visits in the result.
 	Label string
