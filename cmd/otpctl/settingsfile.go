@@ -63,5 +63,10 @@ func readSettingsFile(path string, stdin io.Reader) (settings.Values, error) {
 	if len(bytes.TrimSpace(data)) == 0 {
 		return nil, errors.New("is empty; for no settings, write {}")
 	}
-	return settings.Parse(data)
+	values, err := settings.Parse(data)
+	// Each unknown key would otherwise get a line of its own.
+	if known := len(settings.Defaults()); len(values) > 2*known {
+		return nil, fmt.Errorf("has %d keys, and there are only %d settings; is it the right file?", len(values), known)
+	}
+	return values, err
 }

@@ -39,8 +39,18 @@ var badFiles = map[string]struct{ file, cause string }{
 	"empty":          {" \r\n", "is empty"},
 	"trailing comma": {"{\r\n\"sms.paused\":true,\r\n}", "line 3"},
 	"too large":      {`{"sms.brand":"` + strings.Repeat("x", maxSettingsFile) + `"}`, "at most 1 MiB"},
+	"another file":   {manyKeys(), "has 1000 keys"},
 	"a list":         {"[]", "JSON object"},
 	"a repeated key": {`{"sms.paused":true,"sms.paused":false}`, "appears twice"},
+}
+
+func manyKeys() string {
+	keys := map[int]bool{}
+	for i := range 1000 {
+		keys[i] = true
+	}
+	data, _ := json.Marshal(keys)
+	return string(data)
 }
 
 func saved(t *testing.T, file string) string {
