@@ -68,11 +68,15 @@ export function seededRandom(seed) {
 }
 
 /**
- * Draws from a range. The result depends on no other range, so new plans change few of the samples.
+ * Draws at least count numbers from a range, and enough for each digit to appear in each place that allows only some.
+ * The result depends on no other range, so new plans change few of the samples.
  * @param {Range} range
  * @param {number} count
  */
 export function draw(range, count) {
   const random = seededRandom(range.join());
-  return Array.from({ length: count }, () => range.map((choices) => choices[random(choices.length)]).join(""));
+  const covering = Math.max(...range.map((choices) => choices.length % digits.length));
+  /** @type {(choices: string, i: number) => string} */
+  const pick = (choices, i) => choices[i < covering && choices.length < digits.length ? i % choices.length : random(choices.length)];
+  return Array.from({ length: Math.max(count, covering) }, (_, i) => range.map((choices) => pick(choices, i)).join(""));
 }

@@ -29,13 +29,13 @@ function nearMisses(plan, national) {
 function nationalNumbers(plan, perRange) {
   return Object.values(plan.types).flatMap(({ pattern }) => {
     const drawn = rangesOf(pattern).flatMap((range) => draw(range, perRange));
-    // One draw from each range is what is committed, and is kept small.
+    // The smallest set is the one that is committed, so it gets few near misses.
     const varied = perRange === 1 ? drawn.slice(0, 3) : drawn;
     return [...drawn, ...varied.flatMap((national) => nearMisses(plan, national))];
   });
 }
 
-/** @param {number} perRange How many numbers to draw from each range. */
+/** @param {number} perRange The fewest numbers to draw from each range. */
 export function verdicts(perRange) {
   /** @type {Map<string, Set<string>>} */
   const groups = new Map();
@@ -59,7 +59,7 @@ ${[...groups].map(([verdict, samples]) => `${verdict} ${[...samples].join(" ")}\
 export function writtenMobiles() {
   const lines = plans.filter((plan) => plan.example).flatMap(({ region, callingCode, example, types }) => {
     const ranges = rangesOf((types.mobile ?? types.fixed_or_mobile).pattern);
-    const drawn = ranges.filter((_, i) => i % Math.ceil(ranges.length / 6) === 0).flatMap((range) => draw(range, 1));
+    const drawn = ranges.filter((_, i) => i % Math.ceil(ranges.length / 6) === 0).map((range) => draw(range, 1)[0]);
     return [example, ...drawn].flatMap((national) => {
       const number = parse(`+${callingCode}${national}`);
       return number ? [`${region},${number.formatInternational()},${number.formatNational()}\n`] : [];
