@@ -27,6 +27,8 @@ type plan struct {
 	prefixRule     string
 	all            numbers
 	mobileLengths  []int
+	// example is a mobile's national number, or "" for a calling code that belongs to no country.
+	example string
 	// types are in order of precedence.
 	types []lineType
 }

@@ -284,3 +284,12 @@ func FuzzRead(f *testing.F) {
 		}
 	})
 }
+
+func TestEveryRegionHasAnExampleThatItAdmits(t *testing.T) {
+	for _, region := range Regions() {
+		n, err := Read(Example(region), ReadOptions{})
+		if err != nil || (Policy{Countries: []string{region}}).Check(n) != nil {
+			t.Errorf("%s: %s is %+v, %v", region, Example(region), n, err)
+		}
+	}
+}

@@ -28,3 +28,9 @@ func CheckRegion(s string) (string, error) {
 	}
 	return s, nil
 }
+
+// Example is the plans' example of a mobile in one of Regions, in E.164.
+func Example(region string) string {
+	p := find(func(p *plan) bool { return p.region == region })
+	return international(p, p.example)
+}

@@ -9,7 +9,6 @@ import (
 
 	"github.com/aws/aws-sdk-go-v2/service/pinpointsmsvoicev2/types"
 	"github.com/aws/smithy-go"
-	"github.com/nyaruka/phonenumbers"
 
 	"github.com/phone-otp/phone-otp/internal/challenge"
 	"github.com/phone-otp/phone-otp/internal/delivery"
@@ -83,9 +82,8 @@ func namedCountries(s *settings.Settings) []string {
 // not do: they exist for few countries, and work with a simulator as the sender.
 func sampleText(s *settings.Settings, country string) delivery.Message {
 	const code = "000000"
-	example := cmp.Or(phonenumbers.GetExampleNumberForType(country, phonenumbers.MOBILE), phonenumbers.GetExampleNumber(country))
 	return delivery.Message{
-		To: phonenumbers.Format(example, phonenumbers.E164), Country: country, Lifetime: s.Rules.TTL,
+		To: phone.Example(country), Country: country, Lifetime: s.Rules.TTL,
 		Text: message.Compose(s.For(country).Style, message.Choose("", "", country), string(challenge.Login), code, s.Rules.TTL),
 	}
 }

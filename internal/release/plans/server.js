@@ -1,8 +1,11 @@
 // Package phone's table.
-import { plans, releaseDate, version } from "./library.js";
+import { packageFile, plans, releaseDate, version } from "./library.js";
 
 /** In Google's order of precedence, which puts the types that cost most first. */
 const typeOrder = ["premium", "toll_free", "shared_cost", "voip", "personal", "pager", "uan", "voicemail", "fixed_line", "fixed_or_mobile", "mobile"];
+
+/** @type {Record<string, string | undefined>} */
+const examples = JSON.parse(packageFile("examples.mobile.json"));
 
 /** @param {number[]} [values] */
 const ints = (values) => (values ? `[]int{${values.join(", ")}}` : "nil");
@@ -28,6 +31,7 @@ function planLine(plan) {
     ...[plan.leadingDigits, plan.exitCode, plan.nationalPrefix, plan.anyPrefix, plan.prefixRule].map(literal),
     numbers(plan.all),
     ints(plan.mobileLengths.map(Number)),
+    literal(examples[plan.region] ?? ""),
     `[]lineType{${types.join(", ")}}`,
   ];
   return `\t{${fields.join(", ")}},\n`;

@@ -222,7 +222,7 @@ func TestSamLocalCanReachOnlyTheLocalServer(t *testing.T) {
 
 func TestNoFunctionLinksAToolOrAnEmulator(t *testing.T) {
 	linked := must.Get(exec.Command("go", "list", "-deps", rig.Path("functions/...")).Output())
-	if found := regexp.MustCompile(`minidyn|phone-otp/internal/(local|operator|test)|kong|phonenumbers|service/cloud(formation|watch)`).Find(linked); found != nil {
+	if found := regexp.MustCompile(`minidyn|phone-otp/internal/(local|operator|test)|kong|service/cloud(formation|watch)`).Find(linked); found != nil {
 		t.Errorf("a function links %s", found)
 	}
 }
