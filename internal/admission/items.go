@@ -49,11 +49,3 @@ func source(key keyring.Key, client netip.Addr) guard.Source {
 	short := func(value string) string { return strings.ReplaceAll(strings.ToUpper(key.Digest(value)[:8]), "-", "_") }
 	return guard.Source{Address: short("address " + address.String()), Network: short(netip.PrefixFrom(address, bits).Masked().String())}
 }
-
-// Subscriber gives all of an IPv6 /64 one address, since one subscriber holds at least that much.
-func Subscriber(client netip.Addr) netip.Addr {
-	if client = client.Unmap(); client.Is6() {
-		return netip.PrefixFrom(client, 64).Masked().Addr()
-	}
-	return client
-}

@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"net"
 	"net/netip"
 	"strings"
 
@@ -48,11 +49,14 @@ func (g *Gateway) client(ctx context.Context, r *request) (netip.Addr, error) {
 	return peer, nil
 }
 
+// forwardedAddress reads one address, with or without brackets and a port.
 func forwardedAddress(header, value string) (netip.Addr, error) {
-	if port := strings.LastIndexByte(value, ':'); port >= 0 && strings.EqualFold(header, CloudFrontHeader) {
-		value = strings.Trim(value[:port], "[]")
+	if host, _, err := net.SplitHostPort(value); err == nil {
+		value = host
+	} else if port := strings.LastIndexByte(value, ':'); port >= 0 && strings.EqualFold(header, CloudFrontHeader) {
+		value = value[:port]
 	}
-	return netip.ParseAddr(value)
+	return netip.ParseAddr(strings.Trim(value, "[]"))
 }
 
 // ParseClient reads the address that a backend gives for its user. It takes "" for none.

@@ -2,6 +2,7 @@ package api
 
 import (
 	"net/http"
+	"regexp"
 	"slices"
 
 	"github.com/aws/aws-lambda-go/events"
@@ -29,10 +30,18 @@ func (g *Gateway) foreignPage(r *request) bool {
 	return (site == "cross-site" || site == "same-site") && g.allowedOrigin(r.Header("Origin")) == ""
 }
 
-// preflight is answered by the functions because API Gateway's own answer can name only one origin.
-func preflight(headers map[string]string) events.APIGatewayProxyResponse {
+// headerNames is a list of HTTP field names.
+var headerNames = regexp.MustCompile("^[\\w!#$%&'*+.^`|~, \\t-]+$")
+
+// preflight is answered by the functions because API Gateway's own answer can name only one origin. It allows
+// whatever headers the page asks for, since monitoring scripts add their own, and a page gains nothing by one.
+func preflight(r *request, headers map[string]string) events.APIGatewayProxyResponse {
+	allowed := "Authorization, Content-Type, Accept-Language"
+	if asked := r.Header("Access-Control-Request-Headers"); headerNames.MatchString(asked) {
+		allowed += ", " + asked
+	}
 	headers["Access-Control-Allow-Methods"] = "GET, POST"
-	headers["Access-Control-Allow-Headers"] = "Authorization, Content-Type, Accept-Language"
+	headers["Access-Control-Allow-Headers"] = allowed
 	headers["Access-Control-Max-Age"] = "7200"
 	return events.APIGatewayProxyResponse{StatusCode: http.StatusNoContent, Headers: headers}
 }

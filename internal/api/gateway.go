@@ -55,7 +55,7 @@ func (g *Gateway) handler(rt route) Handler {
 		r := &request{event: &event, Call: NewCall(rt.name, &event)}
 		headers := g.headers(r)
 		if event.HTTPMethod == http.MethodOptions {
-			return preflight(headers), nil
+			return preflight(r, headers), nil
 		}
 		var data object
 		err := g.Run(ctx, &r.Call, func(ctx context.Context) (err error) {

@@ -111,15 +111,3 @@ func (env Env) secret(name string, maxStale time.Duration) secret.Secret {
 	}
 	return nil
 }
-
-// ParseOrigins spells each origin as a browser does, since one that differs would never match.
-func ParseOrigins(list string) (origins []string, err error) {
-	for _, origin := range strings.Fields(strings.ToLower(strings.ReplaceAll(list, ",", " "))) {
-		origin = strings.TrimSuffix(origin, "/")
-		if scheme, host, _ := strings.Cut(origin, "://"); origin != "*" && (scheme == "" || host == "" || strings.ContainsAny(host, "/*?#")) {
-			return nil, fmt.Errorf("%q is not * or an origin such as https://app.example.com", origin)
-		}
-		origins = append(origins, origin)
-	}
-	return origins, nil
-}

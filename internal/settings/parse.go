@@ -23,7 +23,7 @@ func Parse(data []byte) (Values, error) {
 	for _, _ = decoder.Token(); decoder.More(); _ = decoder.Decode(new(json.RawMessage)) {
 		name, _ := decoder.Token()
 		if seen[name] {
-			return nil, fmt.Errorf("%q appears twice", name)
+			return nil, fmt.Errorf("%.60q appears twice", name)
 		}
 		seen[name] = true
 	}

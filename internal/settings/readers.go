@@ -172,7 +172,7 @@ func object[T any](read reader[T]) reader[map[string]T] {
 		values := map[string]T{}
 		for name, member := range members {
 			if values[name], err = read(member); err != nil {
-				return nil, fmt.Errorf("%q %w", name, err)
+				return nil, fmt.Errorf("%.60q %w", name, err)
 			}
 		}
 		return values, nil

@@ -35,7 +35,7 @@ func byRegion[T any](read reader[T]) reader[map[string]T] {
 		for name, value := range written {
 			code, err := phone.CheckRegion(name)
 			if err != nil {
-				return nil, fmt.Errorf("%q %w", name, err)
+				return nil, fmt.Errorf("%.60q %w", name, err)
 			}
 			if _, twice := values[code]; twice {
 				return nil, fmt.Errorf("%s appears twice", code)

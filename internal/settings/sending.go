@@ -55,7 +55,7 @@ func (s *Settings) resolveCountries() (problems []error) {
 }
 
 func (s *Sending) override(values Values) []error {
-	if problems := apply(s.keys(), values, "%q is not a provider, sender or text setting"); problems != nil {
+	if problems := apply(s.keys(), values, "%.60q is not a provider, sender or text setting"); problems != nil {
 		return problems
 	}
 	problems := s.conflicts()

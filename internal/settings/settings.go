@@ -105,7 +105,7 @@ func Resolve(layers ...Values) (*Settings, error) {
 	keys := s.keys()
 	var problems []error
 	for _, layer := range append([]Values{Defaults()}, layers...) {
-		problems = append(problems, apply(keys, layer, "unknown setting %q")...)
+		problems = append(problems, apply(keys, layer, "unknown setting %.60q")...)
 	}
 	err := errors.Join(problems...)
 	if err == nil {

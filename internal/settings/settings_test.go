@@ -167,3 +167,18 @@ func FuzzSettings(f *testing.F) {
 		}
 	})
 }
+
+func TestErrorQuotesOnlyTheStartOfAHugeName(t *testing.T) {
+	name := `"` + strings.Repeat("x", 100_000) + `"`
+	for _, doc := range []string{
+		`{NAME:1}`, `{NAME:1,NAME:2}`, `{"sms.templates":{NAME:1}}`, `{"sms.daily_budget_by_country":{NAME:1}}`, `{"sms.by_country":{"DE":{NAME:1}}}`,
+	} {
+		values, err := Parse([]byte(strings.ReplaceAll(doc, "NAME", name)))
+		if err == nil {
+			_, err = Resolve(values)
+		}
+		if err == nil || len(err.Error()) > 300 {
+			t.Errorf("%s: got %.400v", doc, err)
+		}
+	}
+}

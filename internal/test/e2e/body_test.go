@@ -125,3 +125,15 @@ func FuzzBody(f *testing.F) {
 		}
 	})
 }
+
+func TestPreflightAllowsTheHeadersThatMonitoringScriptsAdd(t *testing.T) {
+	r := rig.New(t)
+	const usual = "Authorization, Content-Type, Accept-Language"
+	for asked, allowed := range map[string]string{
+		"baggage,sentry-trace,traceparent": usual + ", baggage,sentry-trace,traceparent", "x-datadog-trace-id, b3": usual + ", x-datadog-trace-id, b3",
+		"": usual, "a\r\nSet-Cookie: b": usual,
+	} {
+		reply := r.Call("send", "", rig.Header("access-control-request-headers", asked), func(r *rig.Request) { r.HTTPMethod = "OPTIONS" })
+		equal(t, asked, reply.Headers["Access-Control-Allow-Headers"], allowed)
+	}
+}

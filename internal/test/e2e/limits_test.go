@@ -43,6 +43,12 @@ func TestWhatCountsAsOneClient(t *testing.T) {
 		{"2001:db8::1", "2001:db8:0:1::1", notFound},
 		{"::ffff:203.0.113.7", "203.0.113.7", throttled},
 		{"::ffff:203.0.113.7", "::ffff:203.0.113.8", notFound},
+		{"64:ff9b::192.0.2.1", "64:ff9b::192.0.2.2", notFound},
+		{"64:ff9b::192.0.2.1", "192.0.2.1", throttled},
+		{"64:ff9b:1:2::192.0.2.1", "192.0.2.1", throttled},
+		{"::ffff:0:192.0.2.1", "192.0.2.1", throttled},
+		{"2002:c000:201:7::1", "192.0.2.1", throttled},
+		{"2001:0:4136:e378:8000:63bf:3fff:fdd2", "192.0.2.45", throttled},
 		{"", "test-invoke-source-ip", throttled},
 	} {
 		r := rig.New(t, rig.Settings{"throttle.challenge": "1/1h"})
@@ -59,6 +65,10 @@ func TestProxyIsBelievedOnlyWithItsSecret(t *testing.T) {
 		{"wrong secret", "", "guess", "198.51.100.1:443", "198.51.100.2:443", throttled},
 		{"no secret", "", "", "198.51.100.1:443", "198.51.100.2:443", throttled},
 		{"another proxy", "X-Real-IP", "s3cret", "2001:db8:1::1", "2001:db8:2::1", notFound},
+		{"one that gives a port", "X-Real-IP", "s3cret", "203.0.113.31:5000", "203.0.113.32:5000", notFound},
+		{"to one client", "X-Real-IP", "s3cret", "203.0.113.31:5000", "203.0.113.31", throttled},
+		{"in brackets", "X-Real-IP", "s3cret", "[2001:db8:1::1]:5000", "[2001:db8:1::2]", throttled},
+		{"to two in brackets", "X-Real-IP", "s3cret", "[2001:db8:1::1]:5000", "[2001:db8:2::1]:5000", notFound},
 		{"a list, which the client could start", "X-Forwarded-For", "s3cret", "198.51.100.1, 192.0.2.9", "198.51.100.2, 192.0.2.9", throttled},
 	} {
 		t.Run(c.name, func(t *testing.T) {
