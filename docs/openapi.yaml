@@ -381,7 +381,7 @@ components:
       example: "+15551234567"
     Purpose:
       type: string
-      enum: [verify-phone-fan, login-2fa, verify-phone-profile, 2fa-setup]
+      enum: [verify-phone-fan, login-2fa, verify-phone-profile, 2fa-setup, sign-in]
       description: The first, for sign-up, and the second are public. The others are for a signed-in user.
     CaptchaToken:
       type: string
@@ -429,7 +429,7 @@ components:
       properties:
         challengeId: { $ref: "#/components/schemas/Uuid" }
         purpose: { $ref: "#/components/schemas/Purpose" }
-        phone: { type: string, description: In any spelling. Required for login-2fa. }
+        phone: { type: string, description: In any spelling. Required for login-2fa and sign-in. }
         subject: { type: string, minLength: 1, maxLength: 255, description: Required for the signed-in purposes. }
         idempotencyKey: { type: string, minLength: 1, maxLength: 255, description: The same key again gets the same success. }
 
@@ -474,6 +474,8 @@ components:
         <<: *issued
         purpose: { $ref: "#/components/schemas/Purpose" }
         status: { type: string, enum: [pending, verified, exhausted] }
+        consumeBy: { type: string, format: date-time, description: Present once it is verified. The end of the time in which a backend can consume it. }
+        consumed: { type: boolean, enum: [true], description: Present once a backend has consumed it. The status stays verified. }
         deliveryFailed: { type: boolean, enum: [true], description: Present when a receipt says that the newest text did not arrive. }
         optedOut: { type: boolean, enum: [true], description: Present when that is because the phone replied STOP. }
     Consumed:
@@ -487,6 +489,7 @@ components:
         subject: { type: string, nullable: true }
         verifiedAt: { $ref: "#/components/schemas/Time" }
         consumedAt: { $ref: "#/components/schemas/Time" }
+        repeat: { type: boolean, enum: [true], description: Present when an earlier request with this idempotencyKey had consumed it. }
         testNumber: { type: boolean, enum: [true], description: Present only for a configured test number. }
 
     Failure:

@@ -19,6 +19,10 @@ func (g *Gateway) Challenge() Handler {
 			view, err := g.Service.Describe(ctx, &r.Call, found)
 			data := issued(view)
 			data["purpose"], data["status"] = view.Purpose, view.Status
+			if view.ConsumeBy != nil {
+				data["consumeBy"] = Timestamp(*view.ConsumeBy)
+			}
+			data.flag("consumed", view.Consumed)
 			data.flag("deliveryFailed", view.DeliveryFailure != "")
 			data.flag("optedOut", view.DeliveryFailure == delivery.FailedOptedOut)
 			return data, err

@@ -14,8 +14,7 @@ func (g *Gateway) Consume() Handler {
 	return g.handler(route{name: "consume", read: func(ctx context.Context, r *request) (job, error) {
 		f := r.form()
 		want := challenge.Expectation{Purpose: field(f, "purpose", required, parsePurpose)}
-		// Without the account's phone, anyone could pass a second factor with their own.
-		want.Phone = field(f, "phone", want.Purpose == challenge.Login, r.phone(true, "")).E164
+		want.Phone = field(f, "phone", want.Purpose.OpensAccount(), r.phone(true, "")).E164
 		want.Subject = field(f, "subject", want.Purpose.SignedIn(), filled(upTo(challenge.MaxSubject)))
 		idempotencyKey := field(f, "idempotencyKey", optional, filled(upTo(maxIdempotencyKey)))
 		id := field(f, "challengeId", required, ParseUUID)
@@ -24,7 +23,9 @@ func (g *Gateway) Consume() Handler {
 			if err != nil {
 				return nil, err
 			}
-			return consumed(id, &c), nil
+			data := consumed(id, &c)
+			data.flag("repeat", c.ConsumedByAnother(r.ID))
+			return data, nil
 		}}, f.err()
 	}})
 }

@@ -71,7 +71,7 @@ func ParseUUID(s string) (string, error) {
 	return id.String(), nil
 }
 
-// parsePurpose accepts one of the four purposes.
+// parsePurpose accepts any purpose.
 func parsePurpose(s string) (challenge.Purpose, error) {
 	if !slices.Contains(challenge.Purposes(), challenge.Purpose(s)) {
 		return "", fmt.Errorf("must be one of %v", challenge.Purposes())

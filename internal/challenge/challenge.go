@@ -66,6 +66,8 @@ type Challenge struct {
 	Deliveries []Delivery
 
 	Used, Consumed, Canceled *Stamp
+	// ConsumedIn is the request that consumed it. Consumed.By is that too, unless there was an idempotency key.
+	ConsumedIn string
 }
 
 // Status is what a client may know of a challenge's progress.
@@ -95,7 +97,7 @@ func (c *Challenge) ended() bool { return c.Used != nil || c.Canceled != nil }
 // Visible reports whether the holder of the id may still look at the challenge: until its code expires
 // and, once verified, for as long as it can be consumed.
 func (c *Challenge) Visible(r Rules, now time.Time) bool {
-	return c.Exists() && (!c.Expired(now) || c.Used != nil && now.Before(c.Used.At.Add(r.ConsumeWindow)))
+	return c.Exists() && (!c.Expired(now) || c.Used != nil && now.Before(c.ConsumeBy(r)))
 }
 
 // KeepUntil is when the item may be deleted.

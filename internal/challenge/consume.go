@@ -1,6 +1,7 @@
 package challenge
 
 import (
+	"cmp"
 	"errors"
 	"time"
 
@@ -23,8 +24,12 @@ type Expectation struct {
 	Subject string
 }
 
-// Consume redeems a verified challenge. The same id succeeds again for as long as the item lasts.
-func (c *Challenge) Consume(r Rules, id string, want Expectation, now time.Time) error {
+// ConsumeBy is the end of a verified challenge's consume window.
+func (c *Challenge) ConsumeBy(r Rules) time.Time { return c.Used.At.Add(r.ConsumeWindow) }
+
+// Consume redeems a verified challenge. The same request succeeds again for as long as the item lasts, and
+// so does any with the same key, which is the digest of a backend's idempotency key, or "".
+func (c *Challenge) Consume(r Rules, id, key string, want Expectation, now time.Time) error {
 	switch {
 	case !c.Exists():
 		return ErrNotFound
@@ -33,13 +38,16 @@ func (c *Challenge) Consume(r Rules, id string, want Expectation, now time.Time)
 	case want.Purpose != c.Purpose || want.Subject != c.Subject,
 		want.Phone != "" && phone.Identity(want.Phone) != phone.Identity(c.Phone.E164):
 		return ErrMismatch
-	case c.Consumed != nil && c.Consumed.By == id:
+	case c.Consumed != nil && c.Consumed.By == cmp.Or(key, id):
 		return nil
 	case c.Consumed != nil:
 		return ErrAlreadyConsumed
-	case !now.Before(c.Used.At.Add(r.ConsumeWindow)):
+	case !now.Before(c.ConsumeBy(r)):
 		return ErrConsumeExpired
 	}
-	c.Consumed = &Stamp{At: now, By: id}
+	c.Consumed, c.ConsumedIn = &Stamp{At: now, By: cmp.Or(key, id)}, id
 	return nil
 }
+
+// ConsumedByAnother reports whether this request's Consume only repeated an earlier one's.
+func (c *Challenge) ConsumedByAnother(id string) bool { return c.ConsumedIn != id }

@@ -8,7 +8,7 @@ import (
 func TestConsume(t *testing.T) {
 	right := Expectation{Purpose: TwoFactor, Subject: "user-1"}
 	withPhone := func(e164 string) Expectation { return Expectation{TwoFactor, e164, "user-1"} }
-	consumedBy := func(id string) step { return func(s *story) { check(s.Consume(s.rules, id, right, s.now)) } }
+	consumedBy := func(id string) step { return func(s *story) { check(s.Consume(s.rules, id, "", right, s.now)) } }
 	for name, c := range map[string]struct {
 		story    *story
 		expected Expectation
@@ -32,6 +32,6 @@ func TestConsume(t *testing.T) {
 		"the same request, much later":   {after(verified, consumedBy("mine"), wait(time.Hour)), right, nil},
 		"the same request, other fields": {after(verified, consumedBy("mine")), withPhone("+447400123456"), ErrMismatch},
 	} {
-		wantError(t, name, c.story.Consume(c.story.rules, "mine", c.expected, c.story.now), c.want)
+		wantError(t, name, c.story.Consume(c.story.rules, "mine", "", c.expected, c.story.now), c.want)
 	}
 }

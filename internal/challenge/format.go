@@ -32,9 +32,10 @@ type stored struct {
 	// Charge is Code's, and stands in for any code that has none.
 	Charge string `json:"paid,omitempty"`
 
-	Used     *Stamp `json:"used,omitempty"`
-	Consumed *Stamp `json:"consumed,omitempty"`
-	Canceled *Stamp `json:"canceled,omitempty"`
+	Used       *Stamp `json:"used,omitempty"`
+	Consumed   *Stamp `json:"consumed,omitempty"`
+	ConsumedIn string `json:"in,omitempty"`
+	Canceled   *Stamp `json:"canceled,omitempty"`
 }
 
 const testProvider = "test_number"
@@ -44,7 +45,7 @@ func (c Challenge) MarshalJSON() ([]byte, error) {
 	s := stored{
 		Purpose: c.Purpose, Phone: c.Phone, Subject: c.Subject, Language: c.Language, Test: c.Test, Backend: c.Backend,
 		Unconfirmed: c.Unconfirmed, Guesses: c.Guesses, Resends: c.Resends, Deliveries: c.Deliveries,
-		Used: c.Used, Consumed: c.Consumed, Canceled: c.Canceled,
+		Used: c.Used, Consumed: c.Consumed, ConsumedIn: c.ConsumedIn, Canceled: c.Canceled,
 	}
 	if last := len(c.Codes) - 1; last >= 0 {
 		s.Code, s.ResendTurn = c.Codes[last], c.Turn
@@ -72,7 +73,7 @@ func (c *Challenge) UnmarshalJSON(doc []byte) error {
 	*c = Challenge{
 		Purpose: s.Purpose, Phone: s.Phone, Subject: s.Subject, Language: s.Language, Test: s.Test, Backend: s.Backend,
 		Turn: s.ResendTurn, Unconfirmed: s.Unconfirmed, Guesses: s.Guesses, Resends: s.Resends, Deliveries: s.Deliveries,
-		Used: s.Used, Consumed: s.Consumed, Canceled: s.Canceled,
+		Used: s.Used, Consumed: s.Consumed, ConsumedIn: s.ConsumedIn, Canceled: s.Canceled,
 	}
 	if len(s.Deliveries) > 0 && s.Deliveries[0].Provider == testProvider {
 		c.TestCode, c.Deliveries = s.Deliveries[0].MessageID, nil

@@ -7,20 +7,19 @@ import (
 	"github.com/phone-otp/phone-otp/internal/challenge"
 )
 
-// Consume redeems a verified challenge for a backend, once, and returns it. An idempotency key takes
-// the place of the request's id, so the backend's retries are recognised just as our own are.
+// Consume redeems a verified challenge for a backend, once, and returns it.
 func (s *Service) Consume(
 	ctx context.Context, call *Call, f Found, want challenge.Expectation, idempotencyKey string,
 ) (challenge.Challenge, error) {
 	if f.testNumberEnded(call) {
 		return challenge.Challenge{}, challenge.ErrNotFound
 	}
-	id := call.ID
+	key := ""
 	if idempotencyKey != "" {
-		id = keyring.Fingerprint(idempotencyKey)
+		key = keyring.Fingerprint(idempotencyKey)
 	}
 	err := s.update(ctx, call, &f, func(c *challenge.Challenge) error {
-		return c.Consume(call.Settings.Rules, id, want, call.Now)
+		return c.Consume(call.Settings.Rules, call.ID, key, want, call.Now)
 	})
 	if err != nil {
 		return challenge.Challenge{}, err

@@ -25,6 +25,9 @@ type View struct {
 	// other than a wrong guess.
 	SentAt    []time.Time
 	ChangedAt time.Time
+	// ConsumeBy is the end of the consume window, or nil until the challenge is verified.
+	ConsumeBy *time.Time
+	Consumed  bool
 	// ReceiptExpected means that a later look may find DeliveryFailure set.
 	ReceiptExpected bool
 	// DeliveryFailure is why the newest text did not arrive, or "" if no receipt says so.
@@ -50,6 +53,9 @@ func (s *Service) view(call *Call, f *Found) View {
 	}
 	if at, ok := c.ResendAvailableAt(rules); ok {
 		v.ResendAvailableAt = &at
+	}
+	if c.Used != nil {
+		v.ConsumeBy, v.Consumed = new(c.ConsumeBy(rules)), c.Consumed != nil
 	}
 	for _, code := range c.AllCodes() {
 		v.SentAt, v.ChangedAt = append(v.SentAt, code.SentAt), code.SentAt

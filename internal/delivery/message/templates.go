@@ -11,7 +11,7 @@ import (
 const maxTemplate = 320
 
 // purposes may follow the language in a template's key. A test keeps them equal to the service's.
-const purposes = "verify-phone-fan verify-phone-profile login-2fa 2fa-setup"
+const purposes = "verify-phone-fan verify-phone-profile login-2fa 2fa-setup sign-in"
 
 // CheckTemplates accepts templates keyed by "de", "de/login-2fa", "*" or
 // "*/login-2fa". Of several faults it always reports the same one.

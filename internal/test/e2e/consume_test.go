@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"maps"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -62,8 +63,71 @@ func TestIdempotencyKeyRepeatsTheSameSuccess(t *testing.T) {
 	consume := verified(t, r, phone, "verify-phone-fan")
 	first := want(t, consume(rig.Body{"idempotencyKey": "a"}), ok)
 	r.Advance(time.Hour)
-	equal(t, "the retry", want(t, consume(rig.Body{"idempotencyKey": "a"}), ok).Body, first.Body)
+	retry := want(t, consume(rig.Body{"idempotencyKey": "a"}), ok)
+	equal(t, "repeat", []any{first.Data["repeat"], retry.Data["repeat"]}, []any{nil, true})
+	delete(retry.Data, "repeat")
+	equal(t, "the retry", retry.Data, first.Data)
 	want(t, consume(rig.Body{"idempotencyKey": "a", "phone": "+447400123457"}), mismatch)
 	want(t, consume(rig.Body{"idempotencyKey": "b"}), consumed)
 	want(t, consume(nil), consumed)
+}
+
+func TestExactlyOneConsumeWithAKeyIsNoRepeat(t *testing.T) {
+	bubble(t, "in a race, with the first write's reply lost", func(t *testing.T) {
+		r := rig.New(t)
+		id, code := r.Open(phone)
+		want(t, r.Verify(id, code), ok)
+		var lost atomic.Bool
+		r.Wire.Intercept(func(c rig.WireCall) rig.Fault {
+			if c.Action == "UpdateItem" && !lost.Swap(true) {
+				return rig.After(rig.Dropped)
+			}
+			return nil
+		})
+		var repeats atomic.Int64
+		wantTally(t, stampede(r, 20, func(in *rig.Instance, _ int) rig.Reply {
+			reply := in.Call("consume", rig.Body{"challengeId": id, "purpose": "verify-phone-fan", "idempotencyKey": "a"})
+			if reply.Data["repeat"] == true {
+				repeats.Add(1)
+			}
+			return reply
+		}), tally{ok: 20})
+		equal(t, "repeats", repeats.Load(), 19)
+	})
+}
+
+func TestChallengeShowsItsConsumeWindowAndWhetherItIsConsumed(t *testing.T) {
+	r := rig.New(t)
+	id, code := r.Open(phone)
+	look := func() []any {
+		data := want(t, r.Challenge(id), ok).Data
+		return []any{data["status"], data["consumeBy"], data["consumed"]}
+	}
+	equal(t, "pending", look(), []any{"pending", nil, nil})
+	r.Advance(time.Minute)
+	want(t, r.Verify(id, code), ok)
+	equal(t, "verified", look(), []any{"verified", "2026-04-29T20:16:00.000Z", nil})
+	want(t, r.Consume(id), ok)
+	equal(t, "consumed", look(), []any{"verified", "2026-04-29T20:16:00.000Z", true})
+}
+
+func TestSignInIsPublicOnlyIfListedAndNeedsTheAccountsPhone(t *testing.T) {
+	r := rig.New(t)
+	wantCause(t, r.Call("send", rig.Body{"phone": phone, "purpose": "sign-in"}), "purpose", "auth.public_purposes")
+	r.Store(rig.Settings{"auth.public_purposes": []string{"verify-phone-fan", "sign-in"}})
+	consume := verified(t, r, phone, "sign-in")
+	wantCause(t, consume(nil), "phone", "required")
+	want(t, consume(rig.Body{"phone": "+447400123457"}), mismatch)
+	want(t, consume(rig.Body{"phone": phone, "purpose": "login-2fa"}), mismatch)
+	want(t, consume(rig.Body{"phone": phone}), ok)
+	equal(t, "sign-up texts left", textsLeft(r), 4)
+}
+
+func TestBackendsSignInSharesItsAllowanceWithSignUpAndNotWithSecondFactors(t *testing.T) {
+	r := rig.New(t)
+	for range 5 {
+		want(t, r.Start(phone, rig.Body{"purpose": "sign-in"}), ok)
+	}
+	want(t, r.Start(phone, rig.Body{"purpose": "verify-phone-fan"}), phoneLimit)
+	want(t, r.Start(phone, nil), ok)
 }
