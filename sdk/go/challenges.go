@@ -13,10 +13,11 @@ import (
 // Purpose says what a verification is for. Start and Consume must name the same one.
 type Purpose string
 
-// The purposes. The last two need a Subject.
+// The purposes. Login is a second factor, and SignIn makes a phone the only credential. The last two need a Subject.
 const (
 	SignUp         Purpose = "verify-phone-fan"
 	Login          Purpose = "login-2fa"
+	SignIn         Purpose = "sign-in"
 	ProfilePhone   Purpose = "verify-phone-profile"
 	TwoFactorSetup Purpose = "2fa-setup"
 )
@@ -52,8 +53,8 @@ type Started struct {
 type ConsumeRequest struct {
 	ChallengeID string  `json:"challengeId"`
 	Purpose     Purpose `json:"purpose"`
-	// Phone is needed for Login, and must come from your own record of the account. Left empty it checks
-	// nothing, so take the phone from Consumed.
+	// Phone is needed for Login and SignIn, and must be that of the account which you will open. Left empty
+	// it checks nothing, so take the phone from Consumed.
 	Phone   string `json:"phone,omitempty"`
 	Subject string `json:"subject,omitempty"`
 	// IdempotencyKey is the id of your own sign-up or login attempt. Set it only if you repeat Consume
@@ -71,6 +72,10 @@ type Consumed struct {
 	ConsumedAt  time.Time `json:"consumedAt"`
 	// TestNumber marks a configured test number, which was not texted.
 	TestNumber bool `json:"testNumber"`
+	// Repeat means that your IdempotencyKey had already redeemed the challenge, so what you do next may
+	// have been done. It may also not have been: the earlier request can be one that crashed, or this
+	// call's own first try, whose reply was lost. Without an IdempotencyKey it is always false.
+	Repeat bool `json:"repeat"`
 }
 
 var errIncomplete = errors.New("phoneotp: the reply is a success, but not for this request")
@@ -88,11 +93,14 @@ func (c *Client) Start(ctx context.Context, req StartRequest) (Started, error) {
 // Consume redeems a verified challenge, once. It needs the policy in the stack's BackendPolicyArn output.
 // Trust the verification only if the error is nil.
 func (c *Client) Consume(ctx context.Context, req ConsumeRequest) (Consumed, error) {
+	callersKey := req.IdempotencyKey != ""
 	req.IdempotencyKey = cmp.Or(req.IdempotencyKey, uuid.NewString())
 	var consumed Consumed
 	err := c.call(ctx, "consume-challenge", req, &consumed)
 	if err != nil || consumed.Phone == "" || !strings.EqualFold(consumed.ChallengeID, req.ChallengeID) {
 		return Consumed{}, cmp.Or(err, errIncomplete)
 	}
+	// Only this call knows a key that it made, so the request that was repeated is its own.
+	consumed.Repeat = consumed.Repeat && callersKey
 	return consumed, nil
 }

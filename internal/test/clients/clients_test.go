@@ -52,20 +52,48 @@ func (l *losesReplies) RoundTrip(r *http.Request) (*http.Response, error) {
 	return resp, err
 }
 
+func newClient() *phoneotp.Client {
+	return phoneotp.New(aws.Config{Region: "us-east-1", Credentials: credentials.NewStaticCredentialsProvider("local", "local", "")}, apiURL)
+}
+
+func verifyNewestCode(t *testing.T, challengeID string) (texts int) {
+	texts, code := inbox(t)
+	must(http.Post(apiURL+"/api/v1/auth/verify-otp", "", strings.NewReader(`{"challengeId":"`+challengeID+`","code":"`+code+`"}`))).Body.Close()
+	return texts
+}
+
 func TestSecondFactorThoughEveryFirstReplyIsLost(t *testing.T) {
-	otp := phoneotp.New(aws.Config{Region: "us-east-1", Credentials: credentials.NewStaticCredentialsProvider("local", "local", "")}, apiURL)
+	otp := newClient()
 	otp.Transport = new(losesReplies)
 	started := must(otp.Start(t.Context(), phoneotp.StartRequest{Phone: phone, Purpose: phoneotp.Login, Subject: "user-1", ClientIP: "203.0.113.7"}))
-	texts, code := inbox(t)
-	must(http.Post(apiURL+"/api/v1/auth/verify-otp", "", strings.NewReader(`{"challengeId":"`+started.ChallengeID+`","code":"`+code+`"}`))).Body.Close()
+	texts := verifyNewestCode(t, started.ChallengeID)
 
 	request := phoneotp.ConsumeRequest{ChallengeID: started.ChallengeID, Purpose: phoneotp.Login, Phone: phone, Subject: "user-1"}
-	if got := must(otp.Consume(t.Context(), request)); got.Phone != phone || got.Subject != "user-1" || got.VerifiedAt.IsZero() || texts != 1 {
+	if got := must(otp.Consume(t.Context(), request)); got.Phone != phone || got.Subject != "user-1" || got.VerifiedAt.IsZero() || got.Repeat || texts != 1 {
 		t.Errorf("got %+v after %d texts", got, texts)
 	}
 	_, err := otp.Consume(t.Context(), request)
 	if refusal, ok := errors.AsType[*phoneotp.Error](err); !ok || refusal.Code != phoneotp.CodeAlreadyConsumed {
 		t.Errorf("a replay got %v", err)
+	}
+}
+
+func TestTheCallersKeyGivesRepeatFromItsSecondRequest(t *testing.T) {
+	for name, c := range map[string]struct {
+		transport http.RoundTripper
+		want      [2]bool
+	}{
+		"no reply is lost":      {nil, [2]bool{false, true}},
+		"each first reply lost": {new(losesReplies), [2]bool{true, true}},
+	} {
+		otp := newClient()
+		otp.Transport = c.transport
+		started := must(otp.Start(t.Context(), phoneotp.StartRequest{Phone: phone, Purpose: phoneotp.SignIn}))
+		verifyNewestCode(t, started.ChallengeID)
+		request := phoneotp.ConsumeRequest{ChallengeID: started.ChallengeID, Purpose: phoneotp.SignIn, Phone: phone, IdempotencyKey: "attempt-1"}
+		if got := [2]bool{must(otp.Consume(t.Context(), request)).Repeat, must(otp.Consume(t.Context(), request)).Repeat}; got != c.want {
+			t.Errorf("%s: Repeat was %v, want %v", name, got, c.want)
+		}
 	}
 }
 
