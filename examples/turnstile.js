@@ -8,7 +8,7 @@
  */
 
 /**
- * @param {import("../../sdk/js/types/index.js").PhoneOtpElement} otp
+ * @param {import("../sdk/js/types/index.js").PhoneOtpElement} otp
  * @param {Turnstile} turnstile
  * @param {string} sitekey
  */

@@ -1,7 +1,7 @@
 // Command webhook receives phone-otp's texts, and passes them to an SMS gateway. To try it, run
 // these in two terminals:
 //
-//	OTP_WEBHOOK_SECRET=whsec_bG9jYWwtd2ViaG9vay1rZXktbm90LWEtc2VjcmV0 go run ./docs/examples/webhook
+//	OTP_WEBHOOK_SECRET=whsec_bG9jYWwtd2ViaG9vay1rZXktbm90LWEtc2VjcmV0 go run ./examples/webhook
 //	OTP_SETTINGS='{"external.sms.active_provider":"webhook","external.sms.webhook_url":"http://127.0.0.1:4000"}' make run
 package main
 
