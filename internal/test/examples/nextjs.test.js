@@ -40,6 +40,7 @@ test("make run works against a server with the default settings", async (t) => {
   const command = ["make", "run", `OTP_ADDR=${new URL(api.url).host}`, `PORT=${port}`];
   await startProcess(t, baseURL, command, { cwd, env: { ...process.env, DATABASE: newDatabase() } });
   const page = await newPage(t, { baseURL });
+  page.setDefaultTimeout(180_000); // The development server compiles each route at its first request.
   await page.goto("/");
   await verify({ api, page });
   await sees(page, WELCOME);
