@@ -103,8 +103,11 @@ func (r *replayer) replay(ctx context.Context, id string, row row) error {
 	call := &admission.Call{ID: id, Now: r.now, Client: row.client, Settings: r.settings, Audit: new(audit.Entry)}
 	number := r.phones[row.visit]
 	req := admission.Request{Phone: number.Number, TestNumber: number.test, Resend: row.event == Resend, Charge: state.charge}
+	if visit.Backend {
+		req.Allowance = admission.BackendLogin
+	}
 	if row.event == Send {
-		req.Charge = ""
+		req.Charge, call.Backend = "", visit.Backend
 	}
 
 	err := r.gate.CountClient(ctx, call, admission.Use{Limit: routeLimits[row.event]})

@@ -34,6 +34,8 @@ type Visit struct {
 	Phone string
 	// Label groups visits in the result.
 	Label string
+	// Backend marks a second factor that a backend starts.
+	Backend bool
 }
 
 // row is kept small, as there may be millions.

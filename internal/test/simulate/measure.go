@@ -7,7 +7,6 @@ import (
 	"math/rand/v2"
 	"runtime"
 	"strconv"
-	"strings"
 	"sync"
 	"time"
 
@@ -52,11 +51,11 @@ func (o *outcome) add(result replay.Result) {
 
 // measure replays each of a scenario's seeds, as otpctl guard replay would.
 func measure(ctx context.Context, s scenario, firstSeed uint64) (outcome, error) {
-	values, err := settings.Parse([]byte("{" + strings.TrimSuffix(`"sms.daily_budget":1000000000,`+s.settings, ",") + "}"))
+	values, err := settings.Parse([]byte("{" + s.settings + "}"))
 	if err != nil {
 		return outcome{}, err
 	}
-	resolved, err := settings.Resolve(values)
+	resolved, err := settings.Resolve(settings.Values{"sms.daily_budget": []byte("1000000000")}, values)
 	if err != nil {
 		return outcome{}, err
 	}
@@ -90,10 +89,10 @@ func (s scenario) traffic(seed uint64) *replay.Traffic {
 		label := uncountedLabel
 		if v.bot {
 			label = botLabel
-		} else if t.from <= v.texts[0] && v.texts[0] < t.to {
+		} else if t.from <= v.texts[0] && v.texts[0] < t.to && (s.counted == nil || s.counted(v)) {
 			label = userLabel
 		}
-		visit, event := all.AddVisit(replay.Visit{ID: strconv.Itoa(i), Phone: v.phone.String(), Label: label}), replay.Send
+		visit, event := all.AddVisit(replay.Visit{ID: strconv.Itoa(i), Phone: v.phone.String(), Label: label, Backend: v.returning}), replay.Send
 		for _, at := range v.texts {
 			all.AddRequest(visit, event, midnight.Add(at), v.client)
 			event = replay.Resend

@@ -34,6 +34,8 @@ type scenario struct {
 	add func(*traffic)
 	// settings are JSON members, over the defaults and a budget that never runs out.
 	settings string
+	// counted, if set, picks the users whose refusals count.
+	counted func(visit) bool
 }
 
 // A group is scenarios that share their targets, in percent. A target of 0 is none.
@@ -64,7 +66,7 @@ func fastAndSlow(name string, a attack, deployments ...deployment) (all []scenar
 }
 
 func groups() []group {
-	return slices.Concat(quietDays(), attacksAtHome(), attacksAbroad(), beyondTheGuard())
+	return slices.Concat(quietDays(), attacksAtHome(), attacksAbroad(), beyondTheGuard(), contained())
 }
 
 func quietDays() []group {

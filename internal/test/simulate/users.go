@@ -20,6 +20,8 @@ type person struct {
 type visit struct {
 	person
 	bot bool
+	// returning marks a second factor that a backend starts, for a phone that has verified before.
+	returning bool
 	// texts holds when each text is asked for: a send, then any resends.
 	texts []time.Duration
 	// typing is how long after the last text the right code comes, or 0 if it never does.
@@ -122,6 +124,16 @@ func (t *traffic) office(n float64, length time.Duration, addresses int) {
 // crowd adds about n new users in one country.
 func (t *traffic) crowd(c country, start, length time.Duration, n float64) {
 	t.arrivals(start, length, n, func() person { return t.resident(c) })
+}
+
+// secondFactors adds a login for one in five of the users at home who verified on an earlier day, some time between from and to.
+// It is a single text, which is typed.
+func (t *traffic) secondFactors() {
+	for _, v := range t.visits {
+		if !v.bot && v.typing > 0 && v.texts[0] < -time.Hour && home.has(v.phone) && t.chance(0.2) {
+			t.visits = append(t.visits, visit{person: v.person, returning: true, texts: []time.Duration{t.between(t.from, t.to)}, typing: 30 * time.Second})
+		}
+	}
 }
 
 func (t *traffic) chance(p float64) bool { return t.Float64() < p }
