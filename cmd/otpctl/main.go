@@ -33,8 +33,8 @@ func main() {
 	}
 }
 
-func run(ctx context.Context, args []string, c *console) error {
-	parser, err := kong.New(new(commands),
+func newParser(ctx context.Context, c *console) (*kong.Kong, error) {
+	return kong.New(new(commands),
 		kong.Name("otpctl"),
 		kong.Description("Run phone-otp locally, and operate a deployed stack."),
 		kong.Writers(c.out, c.log),
@@ -43,6 +43,10 @@ func run(ctx context.Context, args []string, c *console) error {
 		kong.Bind(c),
 		kong.Vars{"version": "otpctl " + version.Number},
 	)
+}
+
+func run(ctx context.Context, args []string, c *console) error {
+	parser, err := newParser(ctx, c)
 	if err != nil {
 		return err
 	}
