@@ -820,7 +820,7 @@ Resources:
 Outputs:
   Version:
     Description: The release that is deployed
-    Value: "0.2.0"
+    Value: "0.3.0"
   ApiUrl:
     Description: The base URL; routes start with /api/v1/auth/
     Value: !Sub https://${Api}.execute-api.${AWS::Region}.${AWS::URLSuffix}/live

@@ -3,4 +3,4 @@ package version
 
 // Number is a constant and not taken from git, so that the same source builds the same bytes anywhere.
 // The template's Version output repeats it, and a test keeps the two equal.
-const Number = "0.2.0"
+const Number = "0.3.0"

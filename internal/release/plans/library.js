@@ -31,7 +31,7 @@ export const packageFile = (name) => readFileSync(new URL(`node_modules/libphone
 export const version = JSON.parse(packageFile("package.json")).version;
 
 /** @type {Record<string, string>} A national mobile number for each region. */
-const examples = JSON.parse(packageFile("examples.mobile.json"));
+export const examples = JSON.parse(packageFile("examples.mobile.json"));
 
 /** The day of the newest release in the package's changelog, whose headings read "1.13.18 / 3.12.2026". */
 export function releaseDate() {

@@ -1,11 +1,8 @@
 // Package phone's table.
-import { packageFile, plans, releaseDate, version } from "./library.js";
+import { examples, plans, releaseDate, version } from "./library.js";
 
 /** In Google's order of precedence, which puts the types that cost most first. */
 const typeOrder = ["premium", "toll_free", "shared_cost", "voip", "personal", "pager", "uan", "voicemail", "fixed_line", "fixed_or_mobile", "mobile"];
-
-/** @type {Record<string, string | undefined>} */
-const examples = JSON.parse(packageFile("examples.mobile.json"));
 
 /** @param {number[]} [values] */
 const ints = (values) => (values ? `[]int{${values.join(", ")}}` : "nil");
