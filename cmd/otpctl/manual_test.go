@@ -11,7 +11,7 @@ import (
 )
 
 // printed finds a line of a code block that starts with otpctl, and gives its arguments up to any pipe, redirection or comment.
-var printed = regexp.MustCompile(`(?m)^ {4,}(?:sleep 30; )?(?:otpctl|go run \./cmd/otpctl) ((?:'[^'\n]*'|[^'|>#\n])*)`)
+var printed = regexp.MustCompile(`(?m)^ {4,}(?:sleep 30; )?(?:otpctl|go run \./cmd/otpctl) ((?:'[^']*'|[^'|>#\n])*)`)
 
 // Those that need a phone, a file or a real account, or never end, are only parsed.
 var onlyParsed = regexp.MustCompile(`^(doctor|smoke|serve|guard replay|settings import|inspect|reset|forget)\b`)
@@ -52,7 +52,7 @@ func TestEveryCommandInTheManualRunsAsPrinted(t *testing.T) {
 
 // words splits a line as the shell does. A variable stands for an id.
 func words(t *testing.T, line string) []string {
-	out, err := exec.Command("sh", "-c", `printf '%s\n' `+regexp.MustCompile(`\$[A-Z_]+`).ReplaceAllString(line, "some-id")).Output()
+	out, err := exec.Command("sh", "-c", `printf '%s\0' `+regexp.MustCompile(`\$[A-Z_]+`).ReplaceAllString(line, "some-id")).Output()
 	must(t, err)
-	return strings.Split(strings.TrimSuffix(string(out), "\n"), "\n")
+	return strings.Split(strings.TrimSuffix(string(out), "\x00"), "\x00")
 }

@@ -36,7 +36,7 @@ func contained() []group {
 		pair("A first day under attack abroad; users at home", "`guard.home_countries`", firstDay, homeCountries),
 		pair("Abroad, verifying 30% of codes, with a budget of 1,000; users at home", "`sms.abroad_budget` at 100", abroad,
 			budget+","+homeCountries+`,"sms.abroad_budget":100`),
-		pair("At home, verifying 30% of codes, with a budget of 1,000; returning users' second factors", "`sms.known_phone_budget` at 200", textsHome,
-			budget+`,"sms.known_phone_budget":200`),
+		pair("At home, verifying 30% of codes, with a budget of 1,000; returning users' second factors", "`sms.known_phone_budget` at 400", textsHome,
+			budget+`,"sms.known_phone_budget":400`),
 	)
 }
