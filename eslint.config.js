@@ -2,6 +2,7 @@ import js from "@eslint/js";
 import globals from "globals";
 
 export default [
+  { ignores: ["examples/"] }, // Each example lints itself.
   js.configs.recommended,
   {
     rules: {

@@ -1,6 +1,8 @@
 // Mistakes that only the page's developer can mend. The user sees a general message.
+import { Purpose } from "./purpose.js";
 
-const PURPOSES = ["verify-phone-fan", "login-2fa", "verify-phone-profile", "2fa-setup"];
+/** @type {string[]} */
+const PURPOSES = Object.values(Purpose);
 
 /** @param {string} text */
 const tell = (text) => console.error(`<phone-otp>: ${text}`);

@@ -4,6 +4,7 @@ import { newKey, OtpError, request, routeUrl } from "./request.js";
 
 /** @import { ClientOptions, Described, Issued, SendRequest } from "../types/client.js" */
 
+export { Purpose } from "./purpose.js";
 export { OtpError };
 
 const CAPTCHA_REQUIRED = "auth.otp.send.captcha_required";

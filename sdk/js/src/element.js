@@ -1,5 +1,6 @@
 import { checkPurpose, explain } from "./advice.js";
 import { OtpClient } from "./client.js";
+import { FormControl } from "./control.js";
 import * as flow from "./flow.js";
 import { chooseTag, english, isRightToLeft, languageOf, loadLocale, speaker } from "./language.js";
 import { newKey, OtpError } from "./request.js";
@@ -18,13 +19,9 @@ import { secondsToResend, View } from "./view.js";
  * @property {boolean} [inFlight]
  */
 
-// Server-side rendering imports this module where there is no DOM.
-const Base = globalThis.HTMLElement ?? Object;
-
 /** The whole flow, from a number to a verified challenge. docs/element.md lists its attributes and events. */
-export class PhoneOtpElement extends Base {
-  static formAssociated = true;
-  static observedAttributes = ["api", "purpose", "phone", "country", "countries", "calling-code", "challenge-id", "lang", "required"];
+export class PhoneOtpElement extends FormControl {
+  static observedAttributes = ["api", "purpose", "phone", "country", "countries", "calling-code", "challenge-id", "default-phone", "lang", "required", "defer-hydration"];
 
   /** @type {TokenHook | undefined} */
   getToken = Reflect.get(this, "getToken");
@@ -34,7 +31,6 @@ export class PhoneOtpElement extends Base {
   #messages = {};
   #locale = english;
 
-  #form = this.attachInternals();
   #view = new View(this.attachShadow({ mode: "open" }), {
     submit: () => this.#submit(),
     code: (text) => this.#verify(text),
@@ -53,11 +49,7 @@ export class PhoneOtpElement extends Base {
 
   constructor() {
     super();
-    // A page can set properties before this module has loaded. Such a one would hide the setter.
-    if (Object.hasOwn(this, "messages")) {
-      this.#messages = this.messages;
-      Reflect.deleteProperty(this, "messages");
-    }
+    this.adoptEarlyProperties("messages");
   }
 
   /** Replacements for any of the module's messages. */
@@ -73,18 +65,6 @@ export class PhoneOtpElement extends Base {
   /** The challenge's id once it is verified, and otherwise "". */
   get value() {
     return this.#state.challenge?.verified ? this.#state.challenge.id : "";
-  }
-
-  get validity() {
-    return this.#form.validity;
-  }
-
-  checkValidity() {
-    return this.#form.checkValidity();
-  }
-
-  reportValidity() {
-    return this.#form.reportValidity();
   }
 
   /** Forgets the challenge, and asks for a number again. */
@@ -115,7 +95,7 @@ export class PhoneOtpElement extends Base {
   }
 
   formResetCallback() {
-    this.reset();
+    if (!this.hasAttribute("keep-on-reset")) this.reset();
     this.#resume();
   }
 
@@ -152,6 +132,7 @@ export class PhoneOtpElement extends Base {
   }
 
   #resume() {
+    if (this.hasAttribute("defer-hydration")) return this.#render();
     checkPurpose(this.#purpose);
     const challenge = this.#given ? { id: this.#given, phone: "", resendAt: null } : load(this.#storageKey);
     const sent = (this.#sent = load(`${this.#storageKey} sent`) ?? {});
@@ -255,7 +236,7 @@ export class PhoneOtpElement extends Base {
     if (focus) this.#view.next?.focus();
     if (!challenge) return;
     if (stale) this.#look(challenge);
-    else if (challenge.verified) this.#emit("otp-verified", { challengeId: challenge.id });
+    else if (challenge.verified) this.#emit("otp-verified", { challengeId: challenge.id, ...(!this.#given && { phone: challenge.phone.replaceAll(" ", "") }) });
     else if (this.#connected) this.#timer = window.setTimeout(() => this.#look(challenge), flow.untilNextLook(challenge));
   }
 
@@ -290,7 +271,7 @@ export class PhoneOtpElement extends Base {
       state: this.#state, busy: this.#busy?.name, fixedPhone: this.hasAttribute("phone"), backendStarted: Boolean(this.#given),
       connected: this.#connected, callingCode: this.getAttribute("calling-code")?.replace("+", ""), language: this.#locale.tag, say,
     });
-    this.#form.setFormValue(this.value || null);
-    this.#form.setValidity({ valueMissing: this.hasAttribute("required") && !this.value }, say("required"), this.#view.next);
+    this.internals.setFormValue(this.value || null);
+    this.internals.setValidity({ valueMissing: this.hasAttribute("required") && !this.value }, say("required"), this.#view.next);
   }
 }

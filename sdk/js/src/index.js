@@ -1,6 +1,6 @@
 import { PhoneOtpElement } from "./element.js";
 
-export { OtpClient, OtpError } from "./client.js";
+export { OtpClient, OtpError, Purpose } from "./client.js";
 export { messages } from "./messages.js";
 export { PhoneOtpElement };
 

@@ -6,6 +6,7 @@ import { newKey, OtpError, pause, request, routeUrl } from "./request.js";
 
 /** @import { BackendOptions, Consumed, ConsumeRequest, StartRequest } from "../types/node.js" */
 
+export { Purpose } from "./purpose.js";
 export { OtpError };
 
 /** The pause before each further try. */

@@ -49,7 +49,7 @@ export class PhoneField {
     const fromBrowser = browserRegions().filter((region) => !byCode || region?.callingCode === byCode.callingCode);
     const wanted = [regionById(typed.region), regionById(host.getAttribute("country")), ...fromBrowser, byCode, listed[0]];
     this.region = wanted.find((region) => region && this.#choices.includes(region));
-    this.input.value = host.getAttribute("phone") ?? typed.phone ?? "";
+    this.input.value = host.getAttribute("phone") ?? typed.phone ?? host.getAttribute("default-phone") ?? "";
     this.#followPlus();
   }
 

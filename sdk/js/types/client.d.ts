@@ -1,5 +1,16 @@
-/** Sign-up, a second factor, and the two that need a signed-in user. */
-export type Purpose = "verify-phone-fan" | "login-2fa" | "verify-phone-profile" | "2fa-setup";
+/** Readable names for the API's purposes. */
+export const Purpose: Readonly<{
+  SignUp: "verify-phone-fan";
+  /** A phone as the only credential. A page may ask for it only if auth.public_purposes lists it. */
+  SignIn: "sign-in";
+  /** A second factor. */
+  Login: "login-2fa";
+  /** A signed-in user adds a phone. */
+  ProfilePhone: "verify-phone-profile";
+  /** A signed-in user turns on a second factor. */
+  TwoFactorSetup: "2fa-setup";
+}>;
+export type Purpose = (typeof Purpose)[keyof typeof Purpose];
 
 export type TokenHook = () => string | undefined | Promise<string | undefined>;
 export type CaptchaHook = (need: { required: boolean }) => string | undefined | Promise<string | undefined>;
@@ -36,6 +47,10 @@ export interface Issued {
 export interface Described extends Issued {
   purpose: Purpose;
   status: "pending" | "verified" | "exhausted";
+  /** Once verified: the end of the consume window. */
+  consumeBy?: string;
+  /** A backend has redeemed it. The status stays "verified". */
+  consumed?: true;
   deliveryFailed?: true;
   optedOut?: true;
 }

@@ -1,6 +1,6 @@
 import type { Issued, Purpose } from "./client.js";
 
-export { OtpError } from "./client.js";
+export { OtpError, Purpose } from "./client.js";
 
 export interface Credentials {
   accessKeyId: string;
@@ -35,7 +35,7 @@ export type ConsumeRequest = {
   idempotencyKey?: string;
 } & (
   | { purpose: "verify-phone-fan"; phone?: string; subject?: string }
-  | { purpose: "login-2fa"; phone: string; subject?: string }
+  | { purpose: "login-2fa" | "sign-in"; phone: string; subject?: string }
   | { purpose: "verify-phone-profile" | "2fa-setup"; phone?: string; subject: string }
 );
 
@@ -47,6 +47,8 @@ export interface Consumed {
   subject: string | null;
   verifiedAt: string;
   consumedAt: string;
+  /** An earlier call with this idempotencyKey had already redeemed it, so do not act on it twice. */
+  repeat?: true;
   testNumber?: true;
 }
 
