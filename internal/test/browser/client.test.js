@@ -1,10 +1,11 @@
 // The client runs here without a DOM, as it does under server-side rendering.
 import assert from "node:assert/strict";
+import { readFileSync } from "node:fs";
 import { test } from "node:test";
 import { messages, OtpClient } from "../../../sdk/js/src/index.js";
 import { tags } from "../../../sdk/js/src/locales/index.js";
-import { groupPhone, regions } from "../../../sdk/js/src/phones.js";
-import { startApi, startSite } from "./stack.js";
+import { groupPhone, looksWrong, regionById, regions } from "../../../sdk/js/src/phones.js";
+import { inRepo, startApi, startSite } from "./stack.js";
 
 const purpose = "verify-phone-fan";
 const settings = {
@@ -132,6 +133,29 @@ test("every country's example is grouped as it is written, and reaches that call
     const expected = `+${region.callingCode}${region.international.replace(/\D/g, "")}`;
     // A few are also another country's number without its plus, and get a question. The API takes none under 8 digits.
     if (!/ambiguous/.test(sent.details) && expected.length > 8) assert.equal(sent.phone, expected, region.id);
+  }
+});
+
+test("no mobile looks wrong at home, at any length that the server's plans allow", () => {
+  const plans = readFileSync(inRepo("internal/phone/table.go"), "utf8");
+  for (const region of regions) {
+    // A plan's last list of lengths before its line types is that of its mobiles.
+    const lengths = plans.match(new RegExp(`^\\t{"${region.id}",.*?\\[\\]int{([\\d, ]+)}, \\[\\]lineType`, "m"))[1].split(",").map(Number);
+    const longest = region.international.replace(/\D/g, "").padEnd(Math.max(...lengths), "0");
+    for (const typed of [region.national, longest, `+${region.callingCode}${longest}`, `00${region.callingCode}${longest}`, region.callingCode + longest]) {
+      assert.equal(looksWrong(typed, region), false, `${region.id} ${typed}`);
+    }
+  }
+});
+
+test("a number from another country looks wrong, and another way to write one's own does not", () => {
+  for (const [id, typed, wrong] of [
+    ["US", "07400 123456", true], ["US", "7400 123456", true], ["US", "0412 345 678", true], ["FR", "07400 123456", true], ["GB", "01512 3456789", true],
+    ["US", "1 (415) 555-2671", false], ["US", "555 123 4567", false], ["US", "011 44 7400 123456", false], ["US", "+44 (0)7400 123456", false],
+    ["RU", "7 912 345-67-89", false], ["IN", "91 81234 56789", false], ["MX", "+52 1 222 123 4567", false], ["AR", "011 15 2345-6789", false],
+    ["BR", "011 96123-4567", false], ["CO", "0321 1234567", false],
+  ]) {
+    assert.equal(looksWrong(typed, regionById(id)), wrong, `${id} ${typed}`);
   }
 });
 

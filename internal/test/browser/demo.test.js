@@ -17,7 +17,7 @@ for (const [purpose, subject] of [
   ["verify-phone-profile", "demo-user"],
   ["2fa-setup", "demo-user"],
 ]) {
-  test(`${purpose} runs from the number to the backend's reply, which survives a reload`, async (t) => {
+  test(`${purpose} runs from the number to the backend's reply, and asks again after a reload`, async (t) => {
     const { api, page } = await openDemo(t);
     await page.getByLabel("Flow").selectOption(purpose);
     await page.waitForURL(`${api.url}/?purpose=${purpose}`);
@@ -29,8 +29,7 @@ for (const [purpose, subject] of [
     assert.deepEqual([data.phone, data.purpose, data.subject], ["+15551234567", purpose, subject]);
 
     await page.reload();
-    await sees(page, "200 OK");
-    assert.deepEqual(JSON.parse(await page.locator("#reply").textContent()).data, data);
+    await sees(page, "Verify your number again");
   });
 }
 

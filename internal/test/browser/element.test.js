@@ -1,66 +1,7 @@
-// Each page here is on another origin than the API, as an app's is.
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { alerted, button, enterCode, newPage, requestCode, sees, startApp, submitPhone } from "./browser.js";
-import { startApi } from "./stack.js";
-
-const VERIFIED = "Phone number verified";
-const NO_COOLDOWN = { "auth.otp_resend_cooldown_seconds": 0 };
-
-/** `script` runs before the module has loaded. */
-async function open(t, { settings, origins, attributes = "", script = "", before = "", locale = "en-US" } = {}) {
-  const api = await startApi(t, { settings, origins });
-  const app = await startApp(t, () => `
-    ${before}<phone-otp id="otp" api="${api.url}" ${attributes}></phone-otp>
-    <script>
-      events = [];
-      addEventListener("otp-verified", (event) => events.push("verified"));
-      addEventListener("otp-error", (event) => events.push(event.detail.key));
-      ${script}
-    </script>
-    <script type="module" src="/phone-otp.js"></script>`);
-  const page = await newPage(t, { locale });
-  await page.clock.install();
-  await page.goto(app);
-  return { api, page };
-}
-
-async function assertEvents(page, expected) {
-  await page.waitForFunction((count) => window.events.length >= count, expected.length);
-  assert.deepEqual(await page.evaluate(() => window.events), expected);
-}
-
-async function assertVerifies(page, api) {
-  await enterCode(page, await api.code());
-  await sees(page, VERIFIED);
-  assert.equal((await page.evaluate(() => window.events)).at(-1), "verified");
-}
-
-/** Answers the next call of a route with an error. With `landed`, the server has acted on it first. */
-function refuse(page, route, i18nKey, { landed } = {}) {
-  let calls = 0;
-  return page.route(`**/${route}`, async (call) => {
-    if (calls++) return call.continue();
-    if (landed) await call.fetch();
-    if (i18nKey === "network") return call.abort();
-    return call.fulfill({ status: 503, headers: { "Access-Control-Allow-Origin": "*" }, json: { success: false, error: { i18nKey } } });
-  });
-}
-
-/** A list that grows by each POST to a route. */
-function posts(page, route) {
-  const seen = [];
-  page.on("request", (request) => request.method() === "POST" && request.url().endsWith(route) && seen.push(request));
-  return seen;
-}
-
-/** Holds back a route's calls until the returned function is called. */
-async function hold(page, route) {
-  let release;
-  const released = new Promise((resolve) => (release = resolve));
-  await page.route(`**/${route}`, (call) => released.then(() => call.continue()));
-  return release;
-}
+import { alerted, button, enterCode, requestCode, sees, submitPhone } from "./browser.js";
+import { assertEvents, assertVerifies, hold, NO_COOLDOWN, open, posts, refuse, VERIFIED } from "./element-page.js";
 
 test("the keyboard alone gets through, with the focus following", async (t) => {
   const { api, page } = await open(t);
@@ -86,6 +27,7 @@ test("a bad number is explained, and marks the field", async (t) => {
   const { page } = await open(t);
   for (const [phone, message] of [
     ["+1 415 555 267", "too short"],
+    ["+44 7400 123456 789", "looks wrong"],
     ["+44 7400 123456 789", "doesn’t look like a phone number"],
     ["+449012345678", "can’t text this number"],
   ]) {
@@ -407,7 +349,8 @@ test("a lost reply, a reload during the send and “Wrong number?” all end in 
   await Promise.all([page.waitForRequest("**/send-otp"), submitPhone(page)]);
   await page.reload();
   await button(page, "Wrong number?").click();
-  await requestCode(page, "(555) 123-4567");
+  await submitPhone(page, "(555) 123-4567");
+  await sees(page, "We already sent a text");
   await assertVerifies(page, api);
   assert.equal((await api.texts()).length, 1);
 });

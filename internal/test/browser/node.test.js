@@ -1,7 +1,7 @@
 import assert from "node:assert/strict";
 import { test } from "node:test";
 import { OtpClient } from "../../../sdk/js/src/client.js";
-import { OtpBackend } from "../../../sdk/js/src/node.js";
+import { OtpBackend, Purpose } from "../../../sdk/js/src/node.js";
 import { startApi, startSite } from "./stack.js";
 
 const credentials = { accessKeyId: "local", secretAccessKey: "local", sessionToken: "temporary" };
@@ -18,6 +18,30 @@ test("a backend starts and redeems a second factor, once", async (t) => {
   await assert.rejects(backend.consume({ ...expected, challengeId, phone: "+447400123456" }), { key: "auth.otp.consume.mismatch" });
   assert.equal((await backend.consume({ ...expected, challengeId })).phone, expected.phone);
   await assert.rejects(backend.consume({ ...expected, challengeId }), { key: "auth.otp.consume.already_consumed" });
+});
+
+test("a consume under the same key says that it is a repeat, and the challenge that it is consumed", async (t) => {
+  const api = await startApi(t);
+  const [backend, client] = [new OtpBackend(api.url, { credentials, region }), new OtpClient(api.url)];
+  const signIn = { phone: expected.phone, purpose: Purpose.SignIn };
+  const { challengeId } = await backend.start(signIn);
+  await client.verify(challengeId, await api.code());
+  const consume = () => backend.consume({ ...signIn, challengeId, idempotencyKey: "attempt-1" });
+  assert.deepEqual([(await consume()).repeat, (await consume()).repeat], [undefined, true]);
+  assert.equal((await client.challenge(challengeId)).consumed, true);
+});
+
+test("it signs for the region in an execute-api host, and for the caller's only without one", async (t) => {
+  const fetch = t.mock.method(globalThis, "fetch", async () => Response.json({ success: true, data: {} }));
+  for (const [host, signedFor] of [
+    ["abc123.execute-api.eu-west-2.amazonaws.com", "eu-west-2"],
+    ["abc123.execute-api.us-gov-west-1.amazonaws.com", "us-gov-west-1"],
+    ["abc123.execute-api.cn-north-1.amazonaws.com.cn", "cn-north-1"],
+    ["otp.execute-api.shop.example", "ap-south-1"],
+  ]) {
+    await new OtpBackend(`https://${host}/live`, { credentials, region: "ap-south-1" }).start(expected);
+    assert.equal(fetch.mock.calls.at(-1).arguments[1].headers.authorization.split("/")[2], signedFor);
+  }
 });
 
 test("it keeps the stage, retries under one key, and trusts only a whole reply", async (t) => {

@@ -33,7 +33,8 @@ export async function startApi(t, { settings, origins = "*" } = {}) {
   const texts = async () => (await fetch(`${url}/dev/inbox`)).json();
   const code = async () => (await texts())[0].message.match(/\d{6}/)[0];
   const wrongCode = async () => ((await code()) === "000000" ? "111111" : "000000");
-  return { url, texts, code, wrongCode, reset: () => fetch(`${url}/dev/reset`, { method: "POST" }) };
+  const dev = async (route, body) => (await fetch(`${url}/dev/${route}`, { method: "POST", body: JSON.stringify(body) })).json();
+  return { url, dev, texts, code, wrongCode, reset: () => fetch(`${url}/dev/reset`, { method: "POST" }) };
 }
 
 /**

@@ -20,8 +20,9 @@ export function explain({ key, details, uncertain, correlationId }, host) {
   const api = host.getAttribute("api");
   if (key === "auth.unauthorized" && !host.getToken) tell("this purpose needs the getToken property, to give the user's bearer token.");
   if (key === "validation.failed" && !details.some((detail) => detail.startsWith("phone "))) tell(details.join("; "));
-  if ((uncertain && !correlationId) || key === "auth.forbidden") {
-    tell(api ? `check that api, "${api}", is the stack's ApiUrl, and that CorsOrigins lists ${location.origin}.`
+  // A browser reports a dead network and a refused origin alike.
+  if ((uncertain && !correlationId && navigator.onLine) || key === "auth.forbidden") {
+    tell(api ? `if the network is up, check that api, "${api}", is the stack's ApiUrl, and that CorsOrigins lists ${location.origin}.`
       : "there is no api attribute, and this page's own origin did not answer as phone-otp does.");
   }
 }

@@ -2,6 +2,9 @@
 import { clean, findCode } from "./digits.js";
 import { h } from "./dom.js";
 
+/** @param {string} text */
+const digitsOf = (text) => clean(text).replace(/\D/g, "");
+
 export class CodeField {
   // A maxlength would cut off a pasted text.
   input = h("input", {
@@ -18,8 +21,18 @@ export class CodeField {
   constructor(onCode) {
     this.#onCode = onCode;
     const { input } = this;
-    input.addEventListener("input", (event) => /** @type {InputEvent} */ (event).isComposing || this.#take(input.value));
-    input.addEventListener("compositionend", () => this.#take(input.value));
+    input.addEventListener("input", (event) => /** @type {InputEvent} */ (event).isComposing || this.#takeTyped());
+    input.addEventListener("compositionend", () => this.#takeTyped());
+    // A digit that is typed into a full slot replaces what was there.
+    input.addEventListener("beforeinput", ({ inputType, data }) => {
+      const at = input.selectionStart ?? 0;
+      if (inputType === "insertText" && at === input.selectionEnd) input.setSelectionRange(at, at + digitsOf(data ?? "").length);
+    });
+    // By itself, a click on the right half of a slot would put the caret in the next.
+    input.addEventListener("click", ({ clientX }) => {
+      const at = this.#slots.findLastIndex((slot) => slot.getBoundingClientRect().left <= clientX);
+      if (at >= 0 && input.selectionStart === input.selectionEnd) input.setSelectionRange(at, at);
+    });
     // A pasted code replaces whatever has been typed.
     input.addEventListener("paste", (event) => {
       const text = event.clipboardData?.getData("text") ?? "";
@@ -37,10 +50,21 @@ export class CodeField {
     this.#markCaret();
   }
 
+  /** A correction in the middle submits nothing, since another may follow. */
+  #takeTyped() {
+    const { value, selectionStart } = this.input;
+    const digits = digitsOf(value);
+    const at = digitsOf(value.slice(0, selectionStart ?? 0)).length;
+    if (!this.#before || at === digits.length || digits.length > 6) return this.#take(value);
+    this.set(digits);
+    this.input.setSelectionRange(at, at);
+    this.#markCaret();
+  }
+
   /** @param {string} text */
   #take(text) {
     const code = findCode(text);
-    const digits = clean(text).replace(/\D/g, "");
+    const digits = digitsOf(text);
     // More than six digits are never cut down to a guess.
     this.set(code ?? (digits.length < 6 ? digits : this.#before));
     if (code || digits.length >= 6) this.#onCode(code ?? text);

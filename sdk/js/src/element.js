@@ -1,27 +1,20 @@
 import { checkPurpose, explain } from "./advice.js";
 import { OtpClient } from "./client.js";
 import { FormControl } from "./control.js";
-import * as flow from "./flow.js";
-import { chooseTag, english, isRightToLeft, languageOf, loadLocale, speaker } from "./language.js";
-import { newKey, OtpError } from "./request.js";
-import { load, save } from "./storage.js";
-import { secondsToResend, View } from "./view.js";
+import { chooseTag, english, languageOf, loadLocale, speaker } from "./language.js";
+import { watchPage } from "./page.js";
+import { Purpose } from "./purpose.js";
+import { Verification } from "./verification.js";
+import { View } from "./view.js";
 
-/** @import { CaptchaHook, Purpose, TokenHook } from "../types/client.js" */
-/** @import { Challenge, State } from "./flow.js" */
+/** @import { CaptchaHook, TokenHook } from "../types/client.js" */
 
-/**
- * @typedef {object} Sent The user's last send, which is kept across a reload.
- * @property {string} [phone] As it was typed.
- * @property {string} [region]
- * @property {string} [key] Its idempotency key. It lasts until its challenge ends, so that sending the same
- *   number again leads back to that challenge, and to no second text.
- * @property {boolean} [inFlight]
- */
+/** A change of one of these makes it another verification. */
+const IDENTITY = ["api", "purpose", "phone", "challenge-id", "defer-hydration"];
 
-/** The whole flow, from a number to a verified challenge. docs/element.md lists its attributes and events. */
+/** Joins a Verification to its View and to the page. docs/element.md lists the attributes and events. */
 export class PhoneOtpElement extends FormControl {
-  static observedAttributes = ["api", "purpose", "phone", "country", "countries", "calling-code", "challenge-id", "default-phone", "lang", "required", "defer-hydration"];
+  static observedAttributes = [...IDENTITY, "default-phone", "country", "countries", "calling-code", "required"];
 
   /** @type {TokenHook | undefined} */
   getToken = Reflect.get(this, "getToken");
@@ -30,26 +23,38 @@ export class PhoneOtpElement extends FormControl {
   /** @type {Record<string, string>} */
   #messages = {};
   #locale = english;
+  #translating = false;
 
   #view = new View(this.attachShadow({ mode: "open" }), {
     submit: () => this.#submit(),
-    code: (text) => this.#verify(text),
-    resend: () => this.#resend(),
-    back: () => this.#goBack(),
-    edit: () => this.#enter({ challenge: this.#state.challenge }),
+    code: (text) => this.#verification.verify(text),
+    resend: () => this.#verification.resend(),
+    back: () => (this.#given ? this.#emit("otp-restart", {}) : this.#verification.goBack()),
+    edit: () => this.#verification.dismissNotice(),
+    recheck: () => this.#verification.recheck(),
   });
-  /** @type {State} */
-  #state = {};
-  /** @type {Sent} */
-  #sent = {};
-  /** @type {{name: "phone" | "code" | "resend"} | undefined} The user's request in flight. */
-  #busy;
-  #timer = 0;
-  #connected = false;
+  #verification = new Verification({
+    client: () => new OtpClient(this.getAttribute("api") ?? "", { getToken: this.getToken, getCaptchaToken: this.getCaptchaToken }),
+    language: () => languageOf(this),
+    changed: () => this.#changed(),
+    answered: (error) => {
+      if (!error || error.key === "auth.otp.verify.invalid") this.#view.code.set("");
+      this.focus();
+      if (!error) return;
+      explain(error, this);
+      this.#emit("otp-error", error);
+    },
+  });
+  /** @type {AbortController | undefined} Lasts while the element is on a page. */
+  #connection;
+  /** The value at the last change event, and at the last otp-verified. */
+  #told = { value: "", verified: "" };
 
   constructor() {
     super();
     this.adoptEarlyProperties("messages");
+    // This is how a click on the page's label arrives.
+    this.addEventListener("click", (event) => event.composedPath()[0] === this && this.focus());
   }
 
   /** Replacements for any of the module's messages. */
@@ -64,38 +69,45 @@ export class PhoneOtpElement extends FormControl {
 
   /** The challenge's id once it is verified, and otherwise "". */
   get value() {
-    return this.#state.challenge?.verified ? this.#state.challenge.id : "";
+    const { challenge } = this.#verification.state;
+    return challenge?.verified ? challenge.id : "";
   }
 
   /** Forgets the challenge, and asks for a number again. */
   reset() {
-    this.#busy = undefined;
-    this.#remember({});
-    this.#enter({});
+    this.#verification.reset();
+  }
+
+  /** @param {FocusOptions} [options] */
+  focus(options) {
+    this.#view.next?.focus(options);
   }
 
   connectedCallback() {
-    this.#connected = true;
+    this.#connection = new AbortController();
+    watchPage(this, this.#connection.signal, { language: () => this.#translate(), back: () => this.#verification.recheck() });
     this.#translate();
     this.#resume();
   }
 
   disconnectedCallback() {
-    this.#connected = false;
-    clearTimeout(this.#timer);
+    this.#connection?.abort();
+    this.#connection = undefined;
+    this.#verification.pause();
     this.#render();
   }
 
   /** @type {(name: string, before: string | null, after: string | null) => void} */
   attributeChangedCallback(name, before, after) {
-    if (!this.#connected || before === after) return;
-    if (name === "lang") this.#translate();
-    else if (name === "required") this.#render();
-    else this.#resume();
+    if (!this.#connection || before === after) return;
+    if (IDENTITY.includes(name)) return this.#resume();
+    this.#view.phone.preset(this);
+    this.#render();
   }
 
   formResetCallback() {
-    if (!this.hasAttribute("keep-on-reset")) this.reset();
+    if (this.hasAttribute("keep-on-reset")) return this.#verification.recheck();
+    this.reset();
     this.#resume();
   }
 
@@ -104,150 +116,64 @@ export class PhoneOtpElement extends FormControl {
     this.#view.all.disabled = disabled;
   }
 
-  get #client() {
-    return new OtpClient(this.getAttribute("api") ?? "", { getToken: this.getToken, getCaptchaToken: this.getCaptchaToken });
-  }
-
-  get #purpose() {
-    return /** @type {Purpose} */ (this.getAttribute("purpose") ?? "verify-phone-fan");
-  }
-
   /** The challenge that the backend started. Only the backend can then start another. */
   get #given() {
     return this.getAttribute("challenge-id");
   }
 
-  get #storageKey() {
-    return ["phone-otp", this.getAttribute("api"), this.#purpose, this.getAttribute("phone")].join(" ");
+  /** Whether a framework has yet to set the hooks and listeners. */
+  get #deferred() {
+    return this.hasAttribute("defer-hydration");
   }
 
   async #translate() {
     const tag = chooseTag(languageOf(this));
-    this.#view.all.classList.toggle("loading", Boolean(tag));
+    this.#translating = Boolean(tag) && tag !== this.#locale.tag;
     const locale = tag ? await loadLocale(tag) : english;
     if (tag !== chooseTag(languageOf(this))) return;
     this.#locale = locale;
-    this.#view.all.classList.remove("loading");
+    this.#translating = false;
     this.#render();
   }
 
+  /** Takes up whatever this tab has stored for the element's attributes. */
   #resume() {
-    if (this.hasAttribute("defer-hydration")) return this.#render();
-    checkPurpose(this.#purpose);
-    const challenge = this.#given ? { id: this.#given, phone: "", resendAt: null } : load(this.#storageKey);
-    const sent = (this.#sent = load(`${this.#storageKey} sent`) ?? {});
-    this.#view.phone.preset(this, sent);
+    if (this.#deferred) return this.#render();
+    const purpose = /** @type {import("../types/client.js").Purpose} */ (this.getAttribute("purpose") ?? Purpose.SignUp);
+    checkPurpose(purpose);
+    this.#told.verified = "";
     this.#view.code.set("");
-    this.#busy = undefined;
-    this.#enter({ challenge, stale: true });
-    // The page was left during a send. The delay lets a framework set the hooks first.
-    if (sent.inFlight && !challenge) setTimeout(() => this.#sent === sent && this.#connected && this.#send());
-  }
-
-  /** @param {Sent} sent */
-  #remember(sent) {
-    this.#sent = sent;
-    save(`${this.#storageKey} sent`, sent.phone ? sent : undefined);
+    this.#verification.resume({ api: this.getAttribute("api"), purpose, fixedPhone: this.getAttribute("phone"), given: this.#given });
+    this.#view.phone.preset(this, this.#verification.sent);
+    this.#view.claimFocus = Boolean(this.#verification.state.challenge) && !this.value;
+    this.#render();
   }
 
   #submit() {
-    const { value } = this.#view.code.input;
-    // The second half of a double click lands on Verify, with nothing typed.
-    if (this.#state.challenge && !value) this.#view.next?.focus();
-    else if (this.#state.challenge) this.#verify(value);
-    else if (!this.#given) this.#send();
+    const { phone, code } = this.#view;
+    if (this.#verification.state.challenge) {
+      // The second half of a double click lands on Verify, with nothing typed.
+      if (code.input.value) this.#verification.verify(code.input.value);
+      else this.focus();
+    } else if (!this.#given) {
+      const objection = phone.objection();
+      if (objection) this.#verification.refuse(objection);
+      else this.#verification.send({ phone: phone.input.value, region: phone.region?.id });
+    }
   }
 
-  #send() {
-    const { input, region, outsideChoices } = this.#view.phone;
-    this.#act("phone", async () => {
-      if (outsideChoices) {
-        const error = new OtpError("auth.otp.send.destination_not_allowed");
-        return { error, notice: error.key };
-      }
-      const { key } = this.#sent;
-      const sent = { phone: input.value, region: region?.id, key: key ?? newKey(), inFlight: true };
-      this.#remember(sent);
-      const request = { phone: sent.phone, region: sent.region, purpose: this.#purpose, locale: languageOf(this), idempotencyKey: sent.key };
-      const state = await flow.send(this.#client, request, Boolean(key));
-      const mayHaveGone = !state.error || state.error.uncertain;
-      if (this.#sent === sent) this.#remember({ ...sent, key: mayHaveGone ? sent.key : key, inFlight: false });
-      return state;
-    });
-  }
-
-  /** @param {string} text */
-  #verify(text) {
-    const { challenge } = this.#state;
-    if (challenge && !challenge.verified) this.#act("code", () => flow.verify(this.#client, challenge, text));
-  }
-
-  #resend() {
-    const { challenge } = this.#state;
-    if (challenge && !secondsToResend(challenge)) this.#act("resend", () => flow.resend(this.#client, challenge));
-  }
-
-  #goBack() {
-    if (this.#given) return this.#emit("otp-restart", {});
-    // Where the user asks to start again, or no resend is left, the same number must get a new challenge.
-    if (this.value || this.hasAttribute("phone") || this.#state.challenge?.resendAt === null) this.#remember({ ...this.#sent, key: undefined });
-    this.#busy = undefined;
-    this.#enter({}, true);
-  }
-
-  /**
-   * Runs one request at a time, and drops its outcome if the element was reset meanwhile.
-   * @param {"phone" | "code" | "resend"} name
-   * @param {() => Promise<State>} request
-   */
-  async #act(name, request) {
-    if (this.#busy) return;
-    const busy = (this.#busy = { name });
+  #changed() {
     this.#render();
-    const state = await request();
-    if (this.#busy !== busy) return;
-    this.#busy = undefined;
-    if (!state.error || state.error.key === flow.WRONG_CODE) this.#view.code.set("");
-    this.#settle(state, true);
-    if (!state.error) return;
-    explain(state.error, this);
-    this.#emit("otp-error", state.error);
-  }
-
-  /**
-   * Enters a state that the server has given.
-   * @param {State} state
-   * @param {boolean} [focus]
-   */
-  #settle(state, focus) {
-    if (this.#state.challenge && !state.challenge) this.#remember({ ...this.#sent, key: undefined });
-    this.#enter(state, focus);
-  }
-
-  /**
-   * @param {State} state
-   * @param {boolean} [focus]
-   */
-  #enter(state, focus) {
-    const { challenge, stale } = (this.#state = state);
-    if (!this.#given) save(this.#storageKey, challenge);
-    clearTimeout(this.#timer);
-    this.#render();
-    if (focus) this.#view.next?.focus();
-    if (!challenge) return;
-    if (stale) this.#look(challenge);
-    else if (challenge.verified) this.#emit("otp-verified", { challengeId: challenge.id, ...(!this.#given && { phone: challenge.phone.replaceAll(" ", "") }) });
-    else if (this.#connected) this.#timer = window.setTimeout(() => this.#look(challenge), flow.untilNextLook(challenge));
-  }
-
-  /**
-   * Asks the server in the background. Nothing waits for the answer, and whatever the user does meanwhile outranks it.
-   * @param {Challenge} challenge
-   */
-  async #look(challenge) {
-    const state = this.#state;
-    const fresh = await flow.refresh(this.#client, challenge, state);
-    if (this.#state === state && !this.#busy) this.#settle(fresh);
+    const told = this.#told;
+    if (told.value !== this.value) {
+      told.value = this.value;
+      this.dispatchEvent(new Event("change", { bubbles: true }));
+    }
+    const { verified } = this.#verification;
+    if (verified && told.verified !== verified.challengeId) {
+      told.verified = verified.challengeId;
+      this.#emit("otp-verified", verified);
+    }
   }
 
   /**
@@ -259,17 +185,17 @@ export class PhoneOtpElement extends FormControl {
   }
 
   #render() {
-    const { all } = this.#view;
+    const { state, busy } = this.#verification;
     const say = speaker(this.#locale, this.#messages, languageOf(this));
-    // A page that brings its own words also sets their language and direction.
-    const ownWords = this.#locale === english && Object.keys(this.#messages).length > 0;
-    for (const [name, value] of [["lang", this.#locale.tag], ["dir", isRightToLeft(this.#locale) ? "rtl" : "ltr"]]) {
-      if (ownWords) all.removeAttribute(name);
-      else all.setAttribute(name, value);
-    }
     this.#view.render({
-      state: this.#state, busy: this.#busy?.name, fixedPhone: this.hasAttribute("phone"), backendStarted: Boolean(this.#given),
-      connected: this.#connected, callingCode: this.getAttribute("calling-code")?.replace("+", ""), language: this.#locale.tag, say,
+      state, busy, say,
+      locale: this.#locale,
+      ownWords: this.#locale === english && Object.keys(this.#messages).length > 0,
+      loading: this.#translating || this.#deferred,
+      fixedPhone: this.hasAttribute("phone"),
+      backendStarted: Boolean(this.#given),
+      connected: Boolean(this.#connection),
+      callingCode: this.getAttribute("calling-code")?.replace("+", ""),
     });
     this.internals.setFormValue(this.value || null);
     this.internals.setValidity({ valueMissing: this.hasAttribute("required") && !this.value }, say("required"), this.#view.next);

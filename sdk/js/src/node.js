@@ -9,6 +9,8 @@ import { newKey, OtpError, pause, request, routeUrl } from "./request.js";
 export { Purpose } from "./purpose.js";
 export { OtpError };
 
+const REGION_IN_HOST = /\.execute-api\.([a-z]+(?:-[a-z]+)+-\d+)\./;
+
 /** The pause before each further try. */
 const RETRY_MS = [200, 1000];
 
@@ -24,7 +26,8 @@ export class OtpBackend {
    * @param {BackendOptions} [options]
    */
   constructor(api, { region, credentials = defaultProvider() } = {}) {
-    region ??= new URL(api).hostname.match(/\.execute-api\.([\w-]+)\./)?.[1] ?? process.env.AWS_REGION ?? "us-east-1";
+    // API Gateway accepts only its own region's signature, wherever the caller runs.
+    region = new URL(api).hostname.match(REGION_IN_HOST)?.[1] ?? region ?? process.env.AWS_REGION ?? "us-east-1";
     this.#api = api;
     this.#signer = new SignatureV4({ service: "execute-api", region, credentials, sha256: Hash.bind(null, "sha256") });
   }

@@ -1,6 +1,6 @@
 // The number's field, with its country.
 import { h } from "./dom.js";
-import { groupPhone, regionByCallingCode, regionById, regionOf, regions } from "./phones.js";
+import { groupPhone, looksWrong, readPhone, regionByCallingCode, regionById, regionOf, regions } from "./phones.js";
 import { Picker } from "./picker.js";
 
 /** @import { Region } from "./phones.js" */
@@ -24,38 +24,65 @@ export class PhoneField {
   /** @type {Region | undefined} Where a number without a plus is. */
   region;
   #choices = regions;
+  /** Whether the number is the user's own, which the page's defaults no longer replace. */
+  #edited = false;
+  /** The number that the user was last asked to check. */
+  #doubted = "";
   #onChange;
 
   /** @param {() => void} onChange */
   constructor(onChange) {
-    this.#onChange = onChange;
+    this.#onChange = () => {
+      this.#edited = true;
+      onChange();
+    };
     this.input.addEventListener("input", (event) => {
       const { value, selectionStart } = this.input;
       // Regrouping in the middle of the text would move the caret.
       if (selectionStart === value.length && !(/** @type {InputEvent} */ (event).isComposing)) this.input.value = groupPhone(value, this.region);
       this.#followPlus();
-      onChange();
+      this.#onChange();
     });
   }
 
   /**
    * @param {Element} host Its attributes limit and preset the country.
-   * @param {{phone?: string, region?: string}} typed What the user had before a reload.
+   * @param {{phone?: string, region?: string}} [restored] What the user had before a reload. Without it, their edits stay.
    */
-  preset(host, typed) {
+  preset(host, restored) {
+    if (restored) this.#edited = Boolean(restored.phone);
+    const typed = restored ?? (this.#edited ? { phone: this.input.value, region: this.region?.id } : {});
     const listed = (host.getAttribute("countries") ?? "").split(/[\s,]+/).flatMap((id) => regionById(id) ?? []);
     this.#choices = listed.length ? listed : regions;
     const byCode = regionByCallingCode(host.getAttribute("calling-code"));
     const fromBrowser = browserRegions().filter((region) => !byCode || region?.callingCode === byCode.callingCode);
     const wanted = [regionById(typed.region), regionById(host.getAttribute("country")), ...fromBrowser, byCode, listed[0]];
     this.region = wanted.find((region) => region && this.#choices.includes(region));
-    this.input.value = host.getAttribute("phone") ?? typed.phone ?? host.getAttribute("default-phone") ?? "";
+    this.input.value = host.getAttribute("phone") ?? typed.phone ?? groupPhone(host.getAttribute("default-phone") ?? "", this.region);
     this.#followPlus();
   }
 
-  /** Whether the number has the calling code of none of the countries on offer. */
-  get outsideChoices() {
-    return Boolean(regionOf(this.input.value)) && !regionOf(this.input.value, this.#choices);
+  /**
+   * Gives the key of a reason not to send the number. Even a refused send counts against the client's limit, so a
+   * number that looks wrong goes only when it is submitted twice.
+   */
+  objection() {
+    const { input: { value, readOnly }, region } = this;
+    if (regionOf(value) && !regionOf(value, this.#choices)) return "auth.otp.send.destination_not_allowed";
+    try {
+      readPhone(value, region);
+    } catch (error) {
+      return /** @type {import("../types/client.js").OtpError} */ (error).key;
+    }
+    const number = `${region?.id} ${value}`;
+    if (readOnly || number === this.#doubted || !looksWrong(value, region)) return undefined;
+    this.#doubted = number;
+    return "phone.doubtful";
+  }
+
+  /** The name of the country that the number is read in, unless it names its own. */
+  get assumedCountry() {
+    return this.input.value.trim() && !regionOf(this.input.value) ? this.picker.selectedName : "";
   }
 
   /**

@@ -54,6 +54,28 @@ export function readPhone(text, home) {
 }
 
 /**
+ * Calling codes whose mobiles can be longer than their example. People also still write Mexico's with its old 1, and Argentina's with a 15.
+ */
+const LONGER_MOBILES = "31 43 52 54 60 62 64 95 220 252 354 358 359 376 381 387 508 685 688 690 855".split(" ");
+
+/**
+ * Whether a number is unlike its country's mobiles, as one from another country usually is. Only the server can be sure.
+ * @param {string} text
+ * @param {Region} [home]
+ */
+export function looksWrong(text, home) {
+  const phone = cleanPhone(text).replace(home?.callingCode === "1" ? /^(00|011)/ : /^00/, "+");
+  const region = phone.startsWith("+") ? regionOf(phone) : home;
+  if (!region || LONGER_MOBILES.includes(region.callingCode)) return false;
+  const { callingCode } = region;
+  const [national, example] = [region.national, region.international].map((written) => written.replace(/\D/g, ""));
+  const trunk = callingCode === "1" ? "" : national.slice(0, -example.length) || "0";
+  // In North America neither an area code nor an exchange starts with 0 or 1, except in made-up numbers.
+  const own = callingCode === "1" ? "(555|[2-9]..(?=[2-9])).{7}" : `.{0,${example.length}}`;
+  return !new RegExp(`^(\\+?${callingCode})?(${trunk})?${own}$`).test(phone);
+}
+
+/**
  * Lays digits out like an example, or gives undefined if there are too many.
  * @param {string} digits
  * @param {string} example

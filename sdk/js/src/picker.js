@@ -8,7 +8,16 @@ import { h, write } from "./dom.js";
 const flag = ({ id }) => String.fromCodePoint(...[...id].map((letter) => 0x1f1a5 + letter.charCodeAt(0)));
 
 /** @param {string} text */
-const fold = (text) => toAscii(text).normalize("NFD").replace(/\p{M}/gu, "").toLowerCase().trim();
+const fold = (text) => toAscii(text).normalize("NFD").replace(/[\p{M}.]/gu, "").toLowerCase().trim();
+
+/**
+ * Common names that the browser's list lacks.
+ * @type {Record<string, string>}
+ */
+const ALIASES = {
+  US: "usa,america,united states of america", GB: "uk,britain,great britain,england,scotland,wales,northern ireland", AE: "uae", SA: "ksa",
+  NL: "holland", TR: "turkey", CZ: "czech republic", CI: "ivory coast", CD: "drc", SZ: "swaziland", TL: "east timor",
+};
 
 export class Picker {
   #flag = h("span", { class: "flag" });
@@ -49,9 +58,14 @@ export class Picker {
     this.#shown = { choices, selected, language, none: say("country.none") };
     write(this.#flag, selected ? flag(selected) : "");
     write(this.#code, `+${selected?.callingCode ?? ""}`);
-    this.button.ariaLabel = selected ? `${say("country.label")}: ${this.#namer()(selected)} +${selected.callingCode}` : say("country.label");
+    this.button.ariaLabel = selected ? `${say("country.label")}: ${this.selectedName} +${selected.callingCode}` : say("country.label");
     this.#search.ariaLabel = this.#search.placeholder = say("country.search");
     this.#list.ariaLabel = say("country.label");
+  }
+
+  get selectedName() {
+    const { selected } = this.#shown;
+    return selected ? this.#namer()(selected) : "";
   }
 
   #namer(language = this.#shown.language) {
@@ -75,8 +89,9 @@ export class Picker {
     const query = fold(this.#search.value).replace(/^\+/, "");
     /** @param {Region} region The lower the better, and 3 is no match. */
     const rank = (region) => {
-      const names = [fold(name(region)), fold(inEnglish(region))];
-      if ([region.callingCode, fold(region.id), region.id === "GB" && "uk"].includes(query)) return 0;
+      const aliases = ALIASES[region.id]?.split(",") ?? [];
+      const names = [fold(name(region)), fold(inEnglish(region)), ...aliases];
+      if ([region.callingCode, fold(region.id), ...aliases].includes(query)) return 0;
       return [...names, region.callingCode].some((text) => text.startsWith(query)) ? 1 : names.some((text) => text.includes(query)) ? 2 : 3;
     };
     const { compare } = new Intl.Collator(language);

@@ -62,8 +62,9 @@ li[aria-selected="true"] { background: color-mix(in srgb, var(--_accent) 16%, tr
   caret-color: var(--_accent); background-clip: text;
 }
 
-#alert:not(:empty), #status:not(:empty) { margin-top: 0.625em; font-size: 0.9375em; }
-#alert { color: var(--_error); }
+#alert:not(:empty), #status:not(:empty), #unconfirmed { margin-top: 0.625em; font-size: 0.9375em; }
+#last:not(:empty) { margin-top: 0.75em; }
+#alert, #unconfirmed { color: var(--_error); }
 #submit {
   width: 100%; margin-top: 1em; padding: 0.625em 1em; font-weight: 600; border: 1px solid transparent;
   background: var(--_accent); color: var(--otp-on-accent, light-dark(#fff, #10162f));
@@ -77,4 +78,5 @@ li[aria-selected="true"] { background: color-mix(in srgb, var(--_accent) 16%, tr
   content: ""; grid-row: span 2; width: 2em; height: 2em; background: var(--otp-success, light-dark(#17753c, #6fd695));
   clip-path: polygon(8% 54%, 19% 43%, 39% 63%, 82% 20%, 93% 31%, 39% 85%);
 }
+#done.unconfirmed::before { background: var(--_border); clip-path: circle(15%); }
 `;

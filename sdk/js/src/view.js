@@ -1,9 +1,12 @@
 // What the element shows. It decides nothing.
 import { CodeField } from "./code-field.js";
 import { h, write } from "./dom.js";
-import { EXHAUSTED, WRONG_CODE } from "./flow.js";
+import { isConfirmed } from "./flow.js";
+import { isRightToLeft } from "./language.js";
 import { PhoneField } from "./phone-field.js";
 import style from "./style.js";
+import { secondsToResend } from "./timing.js";
+import { hintText, isolate, noticeOf } from "./wording.js";
 
 /**
  * @typedef {object} Scene
@@ -13,21 +16,11 @@ import style from "./style.js";
  * @property {boolean} backendStarted
  * @property {boolean} connected
  * @property {string} [callingCode]
- * @property {string} language
+ * @property {boolean} loading
+ * @property {import("./language.js").Locale} locale
+ * @property {boolean} ownWords A page that brings its own words also sets their language and direction.
  * @property {import("./language.js").Say} say
  */
-
-/** Notices that blame what is in the field. */
-const BAD_INPUT = ["phone.invalid", "phone.too_short", "phone.no_country", "auth.otp.send.destination_not_allowed", "code.invalid", WRONG_CODE];
-
-/**
- * Keeps a number's groups in order within right-to-left text, and on one line.
- * @param {string} phone
- */
-const isolate = (phone) => `\u2066${phone.replaceAll(" ", "\u00a0")}\u2069`;
-
-/** @param {import("./flow.js").Challenge} [challenge] */
-export const secondsToResend = (challenge) => Math.max(0, Math.ceil(((challenge?.resendAt ?? 0) - Date.now()) / 1000));
 
 export class View {
   #label = h("label", { part: "label" });
@@ -35,28 +28,34 @@ export class View {
   #hint = h("p", { id: "hint", class: "hint", part: "hint" });
   #alert = h("p", { id: "alert", part: "error", role: "alert" });
   #status = h("p", { id: "status", part: "status", role: "status" });
+  #doneAlert = h("p", { id: "unconfirmed", part: "error", role: "alert" });
   #consent = h("slot", { name: "consent" });
   #submit = h("button", { id: "submit", part: "button" });
   #doneTitle = h("b", {});
   #donePhone = h("span", { class: "hint" });
   #done = h("p", { id: "done", part: "done", tabindex: "-1" }, this.#doneTitle, this.#donePhone);
   #resend = h("button", { type: "button", part: "link resend" });
+  #recheck = h("button", { type: "button", part: "link recheck" });
+  #noResend = h("p", { id: "last", class: "hint", part: "no-resend" });
   #back = h("button", { type: "button", part: "link back" });
+  /** Whether to take the focus once the element shows, unless the page has given it to something else. */
+  claimFocus = false;
   #timer = 0;
   #root;
   #form;
 
   /**
    * @param {ShadowRoot} root
-   * @param {Record<"submit" | "resend" | "back" | "edit", () => void> & {code: (text: string) => void}} on
+   * @param {Record<"submit" | "resend" | "back" | "edit" | "recheck", () => void> & {code: (text: string) => void}} on
    */
   constructor(root, on) {
     this.#root = root;
     this.phone = new PhoneField(on.edit);
     this.code = new CodeField(on.code);
     this.#form = h("form", { novalidate: "" }, h("div", { class: "row" }, this.#label, this.#attempts), this.#hint,
-      this.phone.element, this.code.element, this.#alert, this.#status, this.#consent, this.#submit);
-    this.all = h("fieldset", { id: "all", role: "none" }, this.#form, this.#done, h("div", { class: "row" }, this.#resend, this.#back));
+      this.phone.element, this.code.element, this.#alert, this.#status, this.#consent, this.#submit, this.#noResend);
+    this.all = h("fieldset", { id: "all", role: "none" }, this.#form, this.#done, this.#doneAlert,
+      h("div", { class: "row" }, this.#resend, this.#recheck, this.#back));
     root.append(this.all);
     const sheet = new CSSStyleSheet();
     sheet.replaceSync(style);
@@ -67,6 +66,7 @@ export class View {
       on.submit();
     });
     this.#resend.addEventListener("click", on.resend);
+    this.#recheck.addEventListener("click", on.recheck);
     this.#back.addEventListener("click", on.back);
     // The style gives the colour a transition only so that a page's change of theme can be heard.
     this.all.addEventListener("transitionend", () => this.#matchPage());
@@ -74,44 +74,16 @@ export class View {
 
   /** @param {Scene} scene */
   render(scene) {
-    const { state, busy, fixedPhone, backendStarted, say } = scene;
-    const { challenge } = state;
-    const step = challenge ? "code" : "phone";
-    const verified = Boolean(challenge?.verified);
-    const attemptsRemaining = challenge?.attemptsRemaining;
-    const exhausted = !verified && attemptsRemaining === 0;
-    const notice = busy ? "" : (state.notice ?? (exhausted ? EXHAUSTED : ""));
     const focused = this.#root.activeElement;
-    const asksForPhone = !challenge && !backendStarted;
-
-    this.#form.hidden = verified;
-    this.#done.hidden = !verified;
-    this.phone.element.hidden = this.#consent.hidden = !asksForPhone;
-    this.code.element.hidden = !challenge;
-    this.#label.hidden = this.#hint.hidden = this.#submit.hidden = !challenge && backendStarted;
-    this.#back.hidden = asksForPhone;
-    this.#resend.hidden = !challenge || verified || challenge.resendAt === null;
-    this.phone.input.readOnly = fixedPhone;
-    this.code.input.disabled = this.#submit.disabled = exhausted;
-    // A button that is only waiting stays focusable, so that a keyboard keeps its place.
-    this.#submit.ariaDisabled = String(Boolean(busy));
-    this[step].input.ariaInvalid = String(this.all.classList.toggle("invalid", BAD_INPUT.includes(notice)));
-    this.#label.htmlFor = step;
-
-    write(this.#label, say(`${step}.label`));
-    write(this.#hint, this.#hintText(scene));
-    write(this.#attempts, attemptsRemaining === undefined ? "" : say("code.attempts", { attemptsRemaining }));
-    write(this.#alert, notice && notice !== "resend.sent" ? say(notice, state.error?.vars) : "");
-    write(this.#status, notice === "resend.sent" ? say(notice) : "");
-    write(this.#submit, say(`${step}.${busy === step ? "busy" : "submit"}`));
-    write(this.#back, say(verified || fixedPhone || backendStarted ? "restart" : "code.wrong_number"));
-    write(this.#doneTitle, say("done"));
-    write(this.#donePhone, verified && challenge ? isolate(challenge.phone) : "");
-    this.phone.render(scene.language, say);
-    this.code.listenForText(scene.connected && Boolean(challenge) && !verified);
+    this.#setLanguage(scene);
+    this.#arrange(scene);
+    this.#write(scene);
     this.#countDown(scene);
     this.#matchPage();
     if (focused?.closest("[hidden], :disabled")) this.next?.focus();
+    if (scene.loading) return;
+    if (this.claimFocus && document.activeElement === document.body) this.next?.focus();
+    this.claimFocus = false;
   }
 
   /** The control that the user needs next. */
@@ -120,9 +92,63 @@ export class View {
   }
 
   /** @param {Scene} scene */
-  #hintText({ state: { challenge }, fixedPhone, callingCode, say }) {
-    if (challenge) return challenge.phone && say("code.hint", { phone: isolate(challenge.phone) });
-    return fixedPhone ? "" : callingCode ? say("phone.hint_national", { callingCode }) : say("phone.hint");
+  #setLanguage({ locale, ownWords, loading }) {
+    this.all.classList.toggle("loading", loading);
+    for (const [name, value] of [["lang", locale.tag], ["dir", isRightToLeft(locale) ? "rtl" : "ltr"]]) {
+      if (ownWords) this.all.removeAttribute(name);
+      else this.all.setAttribute(name, value);
+    }
+  }
+
+  /**
+   * Shows, hides and disables the controls.
+   * @param {Scene} scene
+   */
+  #arrange({ state, busy, fixedPhone, backendStarted, connected }) {
+    const { challenge } = state;
+    const verified = Boolean(challenge?.verified);
+    const asksForPhone = !challenge && !backendStarted;
+    const asksForCode = Boolean(challenge) && !verified;
+    this.#form.hidden = verified;
+    this.#done.hidden = !verified;
+    this.#done.classList.toggle("unconfirmed", !isConfirmed(state));
+    this.#doneAlert.hidden = this.#recheck.hidden = !state.unconfirmed;
+    this.phone.element.hidden = this.#consent.hidden = !asksForPhone;
+    this.code.element.hidden = !challenge;
+    this.#label.hidden = this.#hint.hidden = this.#submit.hidden = !challenge && backendStarted;
+    this.#back.hidden = asksForPhone;
+    this.#resend.hidden = !asksForCode || challenge?.resendAt === null;
+    this.phone.input.readOnly = fixedPhone;
+    this.code.input.disabled = this.#submit.disabled = asksForCode && challenge?.attemptsRemaining === 0;
+    // A button that is only waiting stays focusable, so that a keyboard keeps its place.
+    this.#submit.ariaDisabled = String(Boolean(busy));
+    this.code.listenForText(connected && asksForCode);
+  }
+
+  /** @param {Scene} scene */
+  #write(scene) {
+    const { state, busy, fixedPhone, backendStarted, say } = scene;
+    const { challenge } = state;
+    const step = challenge ? "code" : "phone";
+    const attemptsRemaining = challenge?.attemptsRemaining;
+    const lastCode = Boolean(challenge?.phone) && challenge?.resendAt === null;
+    this.phone.render(scene.locale.tag, say);
+    const { text, isError, blamesInput } = noticeOf(scene, this.phone.assumedCountry);
+    this[step].input.ariaInvalid = String(this.all.classList.toggle("invalid", blamesInput));
+    this.#label.htmlFor = step;
+
+    write(this.#label, say(`${step}.label`));
+    write(this.#hint, hintText(scene));
+    write(this.#attempts, attemptsRemaining === undefined ? "" : say("code.attempts", { attemptsRemaining }));
+    write(this.#alert, isError && !state.unconfirmed ? text : "");
+    write(this.#doneAlert, state.unconfirmed ? text : "");
+    write(this.#status, isError ? "" : text);
+    write(this.#submit, say(`${step}.${busy === step ? "busy" : "submit"}`));
+    write(this.#noResend, lastCode && !challenge?.verified ? say("auth.otp.resend.cap_reached") : "");
+    write(this.#recheck, say("recheck"));
+    write(this.#back, say(challenge?.verified || lastCode || fixedPhone || backendStarted ? "restart" : "code.wrong_number"));
+    write(this.#doneTitle, say(isConfirmed(state) ? "done" : state.unconfirmed ? "phone.label" : "code.busy"));
+    write(this.#donePhone, challenge?.verified ? isolate(challenge.phone) : "");
   }
 
   /** @param {Scene} scene */

@@ -9,7 +9,7 @@ export interface Credentials {
 }
 
 export interface BackendOptions {
-  /** The stack's region. Default: the one in the URL, or else AWS_REGION, or else us-east-1. */
+  /** The stack's region, for a custom domain: an execute-api URL names its own. Default: AWS_REGION, or else us-east-1. */
   region?: string;
   /** Default: the AWS SDK's usual sources. */
   credentials?: Credentials | (() => Promise<Credentials>);

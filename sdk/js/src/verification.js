@@ -1,0 +1,193 @@
+// One verification's state over time. It orders the steps of flow.js, and keeps their outcome across a reload.
+import * as flow from "./flow.js";
+import { OtpError } from "./request.js";
+import { send } from "./send.js";
+import { load, save } from "./storage.js";
+import { mayHaveLapsed, secondsToResend, untilNextLook } from "./timing.js";
+
+/** @import { OtpClient, Purpose } from "../types/client.js" */
+/** @import { Challenge, State } from "./flow.js" */
+
+/**
+ * @typedef {{phone?: string, region?: string, inFlight?: boolean} & import("./send.js").Keys} Sent
+ *   The user's last send, with the number as it was typed.
+ * @typedef {"phone" | "code" | "resend"} RequestName
+ *
+ * @typedef {object} Subject What is being verified.
+ * @property {string | null} [api]
+ * @property {Purpose} purpose
+ * @property {string | null} [fixedPhone]
+ * @property {string | null} [given] The id of a challenge that a backend started.
+ *
+ * @typedef {object} Host
+ * @property {() => OtpClient} client
+ * @property {() => string | undefined} language
+ * @property {() => void} changed
+ * @property {(error?: import("../types/client.js").OtpError) => void} answered Follows each of the user's actions.
+ */
+
+export class Verification {
+  /** @type {State} */
+  state = {};
+  /** @type {Sent} */
+  sent = {};
+  /** @type {Subject} */
+  #subject = { purpose: "verify-phone-fan" };
+  /** @type {{name: RequestName} | undefined} The user's request in flight. */
+  #request;
+  #timer = 0;
+  #paused = true;
+  #host;
+
+  /** @param {Host} host */
+  constructor(host) {
+    this.#host = host;
+  }
+
+  get busy() {
+    return this.#request?.name;
+  }
+
+  /** What the page may be told, once the server has confirmed it. */
+  get verified() {
+    const { challenge } = this.state;
+    if (!challenge || !flow.isConfirmed(this.state)) return undefined;
+    return { challengeId: challenge.id, ...(!this.#subject.given && { phone: challenge.phone.replaceAll(" ", "") }) };
+  }
+
+  /** @param {Subject} subject */
+  resume(subject) {
+    this.#subject = subject;
+    this.#paused = false;
+    this.#request = undefined;
+    const { given } = subject;
+    const stored = load(this.#storageKey);
+    const challenge = given && stored?.id !== given ? { id: given, phone: "", resendAt: null } : stored;
+    const sent = (this.sent = load(`${this.#storageKey} sent`) ?? {});
+    this.#enter({ challenge, stale: true });
+    // The page was left during a send. The delay lets a framework set the hooks first.
+    if (sent.inFlight && !challenge) setTimeout(() => this.sent === sent && !this.#paused && this.send(sent));
+  }
+
+  /** Stops asking the server, until the next resume. */
+  pause() {
+    this.#paused = true;
+    clearTimeout(this.#timer);
+  }
+
+  reset() {
+    this.#request = undefined;
+    this.#remember({});
+    this.#enter({});
+  }
+
+  /** Asks whether a verified challenge can still be consumed. */
+  recheck() {
+    const { challenge } = this.state;
+    if (challenge?.verified) this.#enter({ challenge, stale: true });
+  }
+
+  dismissNotice() {
+    this.#enter({ challenge: this.state.challenge });
+  }
+
+  /** @param {string} key Why a number is not sent. */
+  refuse(key) {
+    this.#act("phone", async () => ({ error: new OtpError(key), notice: key }));
+  }
+
+  /** @param {Sent} typed */
+  send({ phone = "", region }) {
+    this.#act("phone", async (isCurrent) => {
+      const request = { phone, region, purpose: this.#subject.purpose, locale: this.#host.language() };
+      const state = await send(this.#host.client(), request, this.sent, (keys) => isCurrent() && this.#remember({ phone, region, ...keys, inFlight: true }));
+      if (isCurrent()) this.#remember({ ...this.sent, inFlight: false });
+      return state;
+    });
+  }
+
+  /** @param {string} text */
+  verify(text) {
+    const { challenge } = this.state;
+    if (challenge && !challenge.verified) this.#act("code", () => flow.verify(this.#host.client(), challenge, text));
+  }
+
+  resend() {
+    const { challenge } = this.state;
+    if (challenge && !secondsToResend(challenge)) this.#act("resend", () => flow.resend(this.#host.client(), challenge));
+  }
+
+  /** Returns to the number. */
+  goBack() {
+    const { challenge } = this.state;
+    if (!challenge) return;
+    // Where the user asks to start again, the same number must get a new challenge.
+    if (challenge.verified || challenge.resendAt === null || this.#subject.fixedPhone) this.#forgetKey();
+    else this.#remember({ ...this.sent, left: [...(this.sent.left ?? []), challenge.id] });
+    this.#request = undefined;
+    this.#enter({});
+    this.#host.answered();
+  }
+
+  get #storageKey() {
+    const { api, purpose, fixedPhone, given } = this.#subject;
+    return ["phone-otp", api, purpose, given ? "given" : fixedPhone].join(" ");
+  }
+
+  /** @param {Sent} sent */
+  #remember(sent) {
+    this.sent = sent;
+    save(`${this.#storageKey} sent`, sent.phone ? sent : undefined);
+  }
+
+  #forgetKey() {
+    this.#remember({ phone: this.sent.phone, region: this.sent.region });
+  }
+
+  /**
+   * Runs one request at a time, and drops its outcome if the user has moved on meanwhile.
+   * @param {RequestName} name
+   * @param {(isCurrent: () => boolean) => Promise<State>} run
+   */
+  async #act(name, run) {
+    if (this.#request) return;
+    const request = (this.#request = { name });
+    const isCurrent = () => this.#request === request;
+    this.#host.changed();
+    const state = await run(isCurrent);
+    if (!isCurrent()) return;
+    this.#request = undefined;
+    this.#settle(state);
+    this.#host.answered(state.error);
+  }
+
+  /** @param {State} state One that the server has given. */
+  #settle(state) {
+    if (this.state.challenge && !state.challenge) this.#forgetKey();
+    this.#enter(state);
+  }
+
+  /** @param {State} state */
+  #enter(state) {
+    const { challenge, stale } = (this.state = state);
+    save(this.#storageKey, challenge);
+    clearTimeout(this.#timer);
+    if (challenge && stale) this.#look(challenge);
+    else if (challenge && !this.#paused) {
+      const due = () => (mayHaveLapsed(challenge) || state.unconfirmed ? this.recheck() : this.#look(challenge));
+      this.#timer = window.setTimeout(due, untilNextLook(challenge));
+    }
+    // Last, since the page's listeners may call back in.
+    this.#host.changed();
+  }
+
+  /**
+   * Asks the server in the background. Nothing waits for the answer, and whatever the user does meanwhile outranks it.
+   * @param {Challenge} challenge
+   */
+  async #look(challenge) {
+    const { state } = this;
+    const fresh = await flow.refresh(this.#host.client(), challenge, state);
+    if (this.state === state && !this.#request) this.#settle(fresh);
+  }
+}
