@@ -32,12 +32,16 @@ func main() {
 	}
 }
 
+func shipped(name string) bool {
+	return name == "package.json" || name == "README.md" || strings.HasPrefix(name, "src/") || strings.HasPrefix(name, "types/")
+}
+
 func pack(source fs.FS) ([]byte, error) {
 	var out bytes.Buffer
 	compressed := gzip.NewWriter(&out)
 	archive := tar.NewWriter(compressed)
 	err := fs.WalkDir(source, ".", func(name string, entry fs.DirEntry, err error) error {
-		if err != nil || entry.IsDir() || name != "package.json" && !strings.HasPrefix(name, "src/") && !strings.HasPrefix(name, "types/") {
+		if err != nil || entry.IsDir() || !shipped(name) {
 			return err
 		}
 		content, err := fs.ReadFile(source, name)

@@ -10,10 +10,14 @@ import axe from "axe-core";
 import { OtpBackend } from "phone-otp/node";
 import puppeteer from "puppeteer-core";
 import { preview } from "vite";
+import { render } from "./dist-server/server.js";
 
 const server = spawn(process.env.OTPCTL, ["serve", "--no-limits", "--addr", "127.0.0.1:0"], { env: {}, stdio: ["ignore", "pipe", "ignore"] });
 const [api] = (await once(createInterface(server.stdout), "line"))[0].match(/http:\S+/);
-const site = await preview({ preview: { host: "127.0.0.1", port: 0 } });
+const { token } = await (await fetch(`${api}/dev/token?sub=user-1`)).json();
+const renderOnServer = (_, response) => response.end(readFileSync("dist/react/index.html", "utf8").replace("<!--rendered-->", render({ api, token })));
+const plugins = [{ name: "server-rendering", configurePreviewServer: ({ middlewares }) => void middlewares.use("/react/", renderOnServer) }];
+const site = await preview({ plugins, preview: { host: "127.0.0.1", port: 0 } });
 after(() => Promise.all([server.kill(), site.close()]));
 
 const backend = new OtpBackend(api, { region: "us-east-1", credentials: { accessKeyId: "local", secretAccessKey: "local" } });
@@ -76,6 +80,55 @@ for (const options of [
       await (await part("[part~=code-input]")).type(await code());
       await part("[part=done]");
       assert.equal((await backend.consume({ ...account, challengeId: (await submit()).submitted })).subject, "user-1");
+    });
+
+    /** Opens a framework's profile form. An error in the page, such as a hydration mismatch, fails the test. */
+    async function openProfile(t, framework) {
+      const page = await browser.newPage();
+      const errors = [];
+      page.on("pageerror", (error) => errors.push(error));
+      t.after(() => assert.deepEqual(errors, []));
+      await page.goto(`${site.resolvedUrls.local[0]}${framework}/?${new URLSearchParams({ api, token })}`);
+      const sees = async (selector, text) => page.waitForFunction(
+        (found, text) => found.checkVisibility() && found.textContent === text, {}, await page.waitForSelector(selector, { visible: true }), text,
+      );
+      const verify = async () => {
+        await sees("phone-otp >>> [part=button]", "Send my code");
+        await page.click("phone-otp >>> [part=button]");
+        await (await page.waitForSelector("phone-otp >>> [part~=code-input]", { visible: true })).type(await code());
+        await sees("#verified", phone);
+      };
+      return { page, sees, verify };
+    }
+
+    await t.test("React, rendered on the server and hydrated late", async (t) => {
+      const { page, sees, verify } = await openProfile(t, "react");
+      await page.evaluate(() => window.hydrate());
+      await verify();
+
+      await page.reload();
+      await page.waitForNetworkIdle();
+      await page.evaluate(() => window.hydrate());
+      await sees("#verified", phone);
+
+      const challengeId = await page.$eval("phone-otp", (otp) => otp.value);
+      await page.type("[name=email]", "taken@example.com\n");
+      await sees("#outcome", "That email is taken.");
+      await sees("phone-otp >>> [part=done] b", "Phone number verified");
+      await page.type("[name=email]", "free@example.com\n");
+      await sees("#outcome", `Saved ${challengeId}`);
+      await sees("#verified", phone);
+      assert.equal((await backend.consume({ challengeId, purpose: "verify-phone-profile", subject: "user-1" })).phone, phone);
+    });
+
+    await t.test("Vue", async (t) => {
+      const { page, verify } = await openProfile(t, "vue");
+      for (const disabled of [true, false]) {
+        await page.click("#lock");
+        assert.equal(await page.$eval("phone-otp >>> [part~=phone-input]", (input) => input.matches(":disabled")), disabled);
+      }
+      await verify();
+      assert.equal(await page.evaluate(() => new FormData(document.forms[0]).get("challengeId").length), 36);
     });
   });
 }

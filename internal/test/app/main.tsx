@@ -1,4 +1,4 @@
-// A strict React app, as a team would write one. The query sets its API, language, theme and flow.
+// A strict React app, with the bare tag. The query sets its API, language, theme and flow.
 import "phone-otp/react";
 import { StrictMode, useState } from "react";
 import { createRoot } from "react-dom/client";

@@ -1,5 +1,5 @@
 // What the declarations must allow, and refuse.
-import { OtpClient, OtpError } from "phone-otp/client";
+import { OtpClient, OtpError, Purpose } from "phone-otp/client";
 import { OtpBackend } from "phone-otp/node";
 
 export async function use(backend: OtpBackend, challengeId: string): Promise<string> {
@@ -8,5 +8,8 @@ export async function use(backend: OtpBackend, challengeId: string): Promise<str
   await new OtpClient("").send({ phone: "", purpose: "login" });
   // @ts-expect-error A second factor must name the account's phone.
   await backend.consume({ challengeId, purpose: "login-2fa" });
+  // @ts-expect-error So must a sign-in.
+  await backend.consume({ challengeId, purpose: Purpose.SignIn });
+  (await backend.consume({ challengeId, purpose: Purpose.SignUp })).repeat satisfies true | undefined;
   return (await backend.consume({ challengeId, purpose: "verify-phone-fan" })).phone;
 }

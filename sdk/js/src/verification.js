@@ -1,6 +1,6 @@
 // One verification's state over time. It orders the steps of flow.js, and keeps their outcome across a reload.
 import * as flow from "./flow.js";
-import { OtpError } from "./request.js";
+import { OtpError, pause } from "./request.js";
 import { send } from "./send.js";
 import { load, save } from "./storage.js";
 import { mayHaveLapsed, secondsToResend, untilNextLook } from "./timing.js";
@@ -101,6 +101,8 @@ export class Verification {
     this.#act("phone", async (isCurrent) => {
       const request = { phone, region, purpose: this.#subject.purpose, locale: this.#host.language() };
       const state = await send(this.#host.client(), request, this.sent, (keys) => isCurrent() && this.#remember({ phone, region, ...keys, inFlight: true }));
+      // Leaving the page fails the request too, but then no timer fires, and the send stays in flight for the next load.
+      if (state.error?.key === "network") await pause(0);
       if (isCurrent()) this.#remember({ ...this.sent, inFlight: false });
       return state;
     });
