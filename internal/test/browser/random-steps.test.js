@@ -134,7 +134,7 @@ class Run {
   }
 }
 
-const [first, last = first] = (process.env.SEEDS ?? "1-6").split("-").map(Number);
+const [first, last = first] = (process.env.SEEDS ?? "1-10").split("-").map(Number);
 for (let seed = first; seed <= last; seed++) {
   test(`seed ${seed}`, async (t) => {
     // A window under the code's lifetime ends while the server still shows the challenge.

@@ -133,6 +133,16 @@ test("a verification ends with its consume window", async (t) => {
   }
 });
 
+test("a verification whose window the server never told is not claimed for long", async (t) => {
+  const { api, page } = await open(t, { settings: { "auth.otp_consume_window_minutes": 1 } });
+  await page.route("**/challenge/*", (call) => call.abort());
+  await requestCode(page);
+  await assertVerifies(page, api);
+  await passTime({ api, page }, 61);
+  await alerted(page, "couldn’t reach the server");
+  assert.equal(await page.getByText(VERIFIED).count(), 0);
+});
+
 test("a wrong device clock neither ends a verification early nor prolongs it", async (t) => {
   for (const [minutes, hoursFast] of [[10, 1], [10, -1], [1, 1]]) {
     await t.test(`${hoursFast} hours fast, with a window of ${minutes} minutes`, async (t) => {

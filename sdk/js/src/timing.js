@@ -9,7 +9,9 @@ const LONGEST_COOLDOWN_MS = 60_000;
 const RECEIPT_LOOKS_MS = [4000, 15_000];
 /** Verify's reply lacks the consume window. A page that moves on at once is spared the look for it. */
 const WINDOW_LOOK_MS = 2000;
-/** Stands in until the server has told the window, and bounds the harm of a slow device clock. */
+/** Stands in until the server has told the window. */
+const SHORT_WINDOW_MS = 60_000;
+/** Bounds the harm of a slow device clock. */
 const DEFAULT_WINDOW_MS = 600_000;
 /** For a device whose clock says that time is up, while the server says that it is not, or does not answer. */
 const RECHECK_MS = 60_000;
@@ -33,7 +35,7 @@ export const secondsToResend = (challenge) => Math.max(0, Math.ceil(((challenge?
  * The moments at which a verified challenge's consume window may end.
  * @param {Challenge} challenge
  */
-const windowEnds = ({ consumeBy = Infinity, verifiedAt = Infinity }) => [consumeBy, verifiedAt + DEFAULT_WINDOW_MS];
+const windowEnds = ({ verifiedAt = Infinity, consumeBy = verifiedAt + SHORT_WINDOW_MS }) => [consumeBy, verifiedAt + DEFAULT_WINDOW_MS];
 
 /** @param {Challenge} challenge */
 export const mayHaveLapsed = (challenge) => windowEnds(challenge).some((time) => time <= Date.now());
