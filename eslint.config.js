@@ -15,6 +15,6 @@ export default [
       ],
     },
   },
-  { files: ["sdk/js/**", "internal/**", "docs/**"], languageOptions: { globals: globals.browser } },
+  { files: ["sdk/js/**", "internal/**"], languageOptions: { globals: globals.browser } },
   { files: ["internal/test/**", "sdk/js/src/node.js"], languageOptions: { globals: globals.node } },
 ];

@@ -47,6 +47,8 @@ export class OtpBackend {
   async consume(fields) {
     const consumed = await this.#call("consume-challenge", fields);
     if (!consumed?.phone) throw new OtpError("service.internal", { message: "The reply is a success, but names no phone." });
+    // Only this call knows a key that it made, so the request that was repeated is its own.
+    if (!fields.idempotencyKey) delete consumed.repeat;
     return consumed;
   }
 

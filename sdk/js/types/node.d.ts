@@ -47,7 +47,7 @@ export interface Consumed {
   subject: string | null;
   verifiedAt: string;
   consumedAt: string;
-  /** An earlier call with this idempotencyKey had already redeemed it, so do not act on it twice. */
+  /** Your idempotencyKey had already redeemed it, perhaps in this call's own first try. Your records say whether you acted on it. */
   repeat?: true;
   testNumber?: true;
 }
