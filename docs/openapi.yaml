@@ -58,7 +58,7 @@ paths:
               schema:
                 allOf:
                   - $ref: "#/components/schemas/Failure"
-                  - properties: { error: { properties: { code: { enum: [validation.failed, auth.otp.send.rate_limit, auth.otp.send.destination_not_allowed] } } } }
+                  - properties: { error: { properties: { code: { enum: [validation.failed, auth.otp.send.rate_limit, auth.otp.send.destination_not_allowed, auth.otp.send.channel_not_available] } } } }
         "401":
           description: The bearer token is missing or bad.
           headers: *headers
@@ -146,7 +146,7 @@ paths:
               schema:
                 allOf:
                   - $ref: "#/components/schemas/Failure"
-                  - properties: { error: { properties: { code: { enum: [validation.failed, auth.otp.resend.cap_reached, auth.otp.resend.cooldown, auth.otp.send.rate_limit, auth.otp.send.destination_not_allowed] } } } }
+                  - properties: { error: { properties: { code: { enum: [validation.failed, auth.otp.resend.cap_reached, auth.otp.resend.cooldown, auth.otp.send.rate_limit, auth.otp.send.destination_not_allowed, auth.otp.send.channel_not_available] } } } }
         "403": { $ref: "#/components/responses/CaptchaRequired" }
         "404":
           description: The challenge is unknown, used or expired.
@@ -222,7 +222,7 @@ paths:
               schema:
                 allOf:
                   - $ref: "#/components/schemas/Failure"
-                  - properties: { error: { properties: { code: { enum: [validation.failed, auth.otp.send.rate_limit, auth.otp.send.destination_not_allowed] } } } }
+                  - properties: { error: { properties: { code: { enum: [validation.failed, auth.otp.send.rate_limit, auth.otp.send.destination_not_allowed, auth.otp.send.channel_not_available] } } } }
         "403": { $ref: "#/components/responses/CaptchaRequired" }
         "413": { $ref: "#/components/responses/TooLarge" }
         "429": { $ref: "#/components/responses/Blocked" }
@@ -382,7 +382,17 @@ components:
     Purpose:
       type: string
       enum: [verify-phone-fan, login-2fa, verify-phone-profile, 2fa-setup, sign-in]
-      description: The first, for sign-up, and the second are public. The others are for a signed-in user.
+      description: The first, for sign-up, and the second are public. The next two are for a signed-in user. sign-in is public only if the operator lists it.
+    Channel:
+      type: string
+      enum: [sms, whatsapp, call]
+    ChannelChoice:
+      type: string
+      enum: [sms, whatsapp, call, auto]
+      description: auto is the country's first channel that is not call. Left out, it is sms, or on a resend the newest message's channel.
+    Channels:
+      type: array
+      items: { $ref: "#/components/schemas/Channel" }
     CaptchaToken:
       type: string
       maxLength: 2048
@@ -403,6 +413,7 @@ components:
           format: uuid
           description: Random, and as secret as the challenge id. With the same phone, purpose and subject, it gets the same challenge and no second text.
         locale: { type: string, example: pt-BR }
+        channel: { $ref: "#/components/schemas/ChannelChoice" }
         captchaToken: { $ref: "#/components/schemas/CaptchaToken" }
     StartRequest:
       allOf:
@@ -422,6 +433,7 @@ components:
       required: [challengeId]
       properties:
         challengeId: { $ref: "#/components/schemas/Uuid" }
+        channel: { $ref: "#/components/schemas/ChannelChoice" }
         captchaToken: { $ref: "#/components/schemas/CaptchaToken" }
     ConsumeRequest:
       type: object
@@ -435,7 +447,7 @@ components:
 
     Sent:
       type: object
-      required: [challengeId, expiresAt, attemptsRemaining, phoneMask, resendAvailableAt, phone]
+      required: [challengeId, expiresAt, attemptsRemaining, phoneMask, resendAvailableAt, channel, channels, phone]
       additionalProperties: false
       properties:
         <<: &issued
@@ -444,16 +456,18 @@ components:
           attemptsRemaining: { type: integer, minimum: 0 }
           phoneMask: { type: string, example: +90 ••• ••• 4512 }
           resendAvailableAt: { type: string, format: date-time, nullable: true, description: Null when no resend can succeed. }
+          channel: { $ref: "#/components/schemas/Channel" }
+          channels: { $ref: "#/components/schemas/Channels" }
           receiptExpected: { type: boolean, enum: [true], description: Present while a receipt may yet set deliveryFailed. }
         phone: { $ref: "#/components/schemas/Phone" }
     Started:
       type: object
-      required: [challengeId, expiresAt, attemptsRemaining, phoneMask, resendAvailableAt]
+      required: [challengeId, expiresAt, attemptsRemaining, phoneMask, resendAvailableAt, channel, channels]
       additionalProperties: false
       properties: *issued
     Resent:
       type: object
-      required: [challengeId, expiresAt, attemptsRemaining, phoneMask, resendAvailableAt, resendCount]
+      required: [challengeId, expiresAt, attemptsRemaining, phoneMask, resendAvailableAt, channel, channels, resendCount]
       additionalProperties: false
       properties:
         <<: *issued
@@ -468,7 +482,7 @@ components:
         expiresIn: { type: integer, description: Reserved; never sent. }
     Challenge:
       type: object
-      required: [challengeId, purpose, phoneMask, expiresAt, attemptsRemaining, resendAvailableAt, status]
+      required: [challengeId, purpose, phoneMask, expiresAt, attemptsRemaining, resendAvailableAt, channel, channels, status]
       additionalProperties: false
       properties:
         <<: *issued
@@ -480,7 +494,7 @@ components:
         optedOut: { type: boolean, enum: [true], description: Present when that is because the phone replied STOP. }
     Consumed:
       type: object
-      required: [challengeId, phone, purpose, subject, verifiedAt, consumedAt]
+      required: [challengeId, phone, purpose, subject, verifiedAt, consumedAt, channel]
       additionalProperties: false
       properties:
         challengeId: { $ref: "#/components/schemas/Uuid" }
@@ -489,6 +503,7 @@ components:
         subject: { type: string, nullable: true }
         verifiedAt: { $ref: "#/components/schemas/Time" }
         consumedAt: { $ref: "#/components/schemas/Time" }
+        channel: { $ref: "#/components/schemas/Channel" }
         repeat: { type: boolean, enum: [true], description: Present when an earlier request with this idempotencyKey had consumed it. }
         testNumber: { type: boolean, enum: [true], description: Present only for a configured test number. }
 
@@ -507,6 +522,7 @@ components:
             i18nKey: { type: string, description: The same as code. }
             message: { type: string, description: For developers; it may change. }
             correlationId: { $ref: "#/components/schemas/Uuid" }
+            channels: { $ref: "#/components/schemas/Channels" }
             i18nVars:
               type: object
               additionalProperties: false

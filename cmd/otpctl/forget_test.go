@@ -22,7 +22,7 @@ import (
 func (s *service) personal() map[string]string {
 	docs := s.items(otp.ChallengePrefix)
 	maps.Copy(docs, s.items(admission.Public.Key("")))
-	maps.Copy(docs, s.items(guard.KnownKey("")))
+	maps.Copy(docs, s.items(guard.KnownKey("sms", "")))
 	return docs
 }
 
@@ -39,7 +39,7 @@ func (s *stack) rotate() {
 	key, err := keyring.New(secret.Fixed("new key")).Current(s.t.Context())
 	must(s.t, err)
 	s.put(admission.Public.Key(admission.PhoneDigest(key, gbPhone)), `""`)
-	s.put(guard.KnownKey(admission.PhoneDigest(key, gbPhone)), "1")
+	s.put(guard.KnownKey("sms", admission.PhoneDigest(key, gbPhone)), "1")
 }
 
 func TestResetLetsOnePhoneBeTextedAgain(t *testing.T) {

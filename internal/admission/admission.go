@@ -1,5 +1,5 @@
 // Package admission decides what may pass. CountClient holds every request to its client's limit. Screen
-// and the Permit that it gives decide whether a text may go, and RecordRightCode rewards a verification.
+// and the Permit that it gives decide whether a message may go, and RecordRightCode rewards a verification.
 package admission
 
 import (

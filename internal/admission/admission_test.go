@@ -19,7 +19,7 @@ import (
 	"github.com/phone-otp/phone-otp/internal/test/must"
 )
 
-var british = Request{Phone: phone.Describe("+447400123456")}
+var british = Request{Phone: phone.Describe("+447400123456"), Channel: "sms"}
 
 // A fixture is a gate on an empty table, with a clock that the test moves.
 type fixture struct {
@@ -60,14 +60,14 @@ func TestScreen(t *testing.T) {
 		if _, err := f.Screen(f.call(), british); !errors.Is(err, want) {
 			t.Errorf("%s: got %v, want %v", values, err, want)
 		}
-		if _, err := f.Screen(f.call(), Request{Phone: british.Phone, TestNumber: true}); err != nil {
+		if _, err := f.Screen(f.call(), Request{Phone: british.Phone, Channel: "sms", TestNumber: true}); err != nil {
 			t.Errorf("%s: a test number got %v", values, err)
 		}
 	}
 }
 
 func TestRefundKeepsWhatWasUsed(t *testing.T) {
-	for _, used := range []Used{{}, {Code: true}, {Code: true, Texts: 1}, {Code: true, Texts: 2}} {
+	for _, used := range []Used{{}, {Code: true}, {Code: true, Messages: 1}, {Code: true, Messages: 2}} {
 		f := newFixture(t, `{"auth.otp_per_phone_max_per_hour":1}`)
 		permit := must.Get(f.pay(f.call(), british))
 		if !permit.PayForCopies(t.Context(), 2) || !permit.PayForCopies(t.Context(), 2) || f.spent(budget.Overall) != 2 {
@@ -77,7 +77,7 @@ func TestRefundKeepsWhatWasUsed(t *testing.T) {
 			permit.Refund(t.Context(), used)
 		}
 		spent := f.spent(budget.Overall)
-		if _, err := f.pay(f.call(), british); spent != used.Texts || errors.Is(err, ErrPhoneLimit) != used.Code {
+		if _, err := f.pay(f.call(), british); spent != used.Messages || errors.Is(err, ErrPhoneLimit) != used.Code {
 			t.Errorf("%+v: the budget counts %d, and the next text got %v", used, spent, err)
 		}
 	}

@@ -7,18 +7,24 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/phone-otp/phone-otp/internal/delivery"
+
 	"github.com/phone-otp/phone-otp/internal/admission/budget"
 )
 
-// payBudgets takes a text from each budget that covers it, narrowest first. So the budget for known phones,
+// payBudgets takes a message from each budget that covers it, narrowest first. So the budget for known phones,
 // which stands in for the overall one once that is spent, lifts no other.
-func (p *Permit) payBudgets(ctx context.Context, text budget.Text) (err error) {
+func (p *Permit) payBudgets(ctx context.Context, m budget.Message) (err error) {
 	limits, home, country, entry := p.call.Settings.Budget, p.call.Settings.Guard.HomeCountries, p.req.Phone.Country, p.call.Audit
 	spend := func(scope string, limit int, setting string) (used float64, err error) {
-		if used, err = p.gate.budget.Spend(ctx, scope, limit, text); errors.Is(err, budget.ErrSpent) {
+		if used, err = p.gate.budget.Spend(ctx, scope, limit, m); errors.Is(err, budget.ErrSpent) {
 			err = fmt.Errorf("%w: %s", err, setting)
 		}
 		return used, err
+	}
+	if channel := p.req.Channel; channel != delivery.SMS {
+		entry.ChannelBudgetUsed, err = spend(string(channel), limits.Of(channel), string(channel)+".daily_budget")
+		return err
 	}
 	if own, ok := limits.ByCountry[country]; ok {
 		if _, err := spend(country, own, "sms.daily_budget_by_country"); err != nil {
@@ -34,7 +40,7 @@ func (p *Permit) payBudgets(ctx context.Context, text budget.Text) (err error) {
 	if !errors.Is(err, budget.ErrSpent) || limits.KnownPhones == 0 || !p.call.Backend {
 		return err
 	}
-	if known, unreadable := p.gate.guard.IsKnown(ctx, p.phoneKey, p.call.Now); !known {
+	if known, unreadable := p.gate.guard.IsKnown(ctx, delivery.SMS, p.phoneKey, p.call.Now); !known {
 		return cmp.Or(unreadable, err)
 	}
 	entry.KnownPhoneBudgetUsed, err = spend(budget.KnownPhones, limits.KnownPhones, "sms.known_phone_budget")

@@ -106,7 +106,7 @@ func (g *Gate) earnedRate(ctx context.Context, call *Call, key keyring.Key, l Li
 	return rate, err
 }
 
-// checkCanVerify refuses a text whose code would expire before the client's limit on verify has room.
+// checkCanVerify refuses a message whose code would expire before the client's limit on verify has room.
 func (g *Gate) checkCanVerify(ctx context.Context, call *Call, key keyring.Key) error {
 	if !call.hasClient() {
 		return nil

@@ -16,7 +16,7 @@ import (
 func PhoneDigest(key keyring.Key, e164 string) string { return key.Digest(phone.Identity(e164)) }
 
 // Allowance is one of a phone's sets of hourly and daily limits. They are apart so that a stranger, who can
-// have any number texted by the public route or by a backend's sign-up form, cannot use up its second factor.
+// have any number sent by the public route or by a backend's sign-up form, cannot use up its second factor.
 type Allowance string
 
 // The allowances, each named by the start of its item keys.

@@ -6,6 +6,9 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/phone-otp/phone-otp/internal/challenge"
+	"github.com/phone-otp/phone-otp/internal/delivery"
+
 	"github.com/phone-otp/phone-otp/internal/admission/budget"
 	"github.com/phone-otp/phone-otp/internal/admission/guard"
 	"github.com/phone-otp/phone-otp/internal/admission/limit"
@@ -15,32 +18,36 @@ import (
 	"github.com/phone-otp/phone-otp/internal/store"
 )
 
-// Why a text may not go. Other causes are phone.ErrNotAllowed, budget.ErrSpent, and a bare
+// Why a message may not go. Other causes are phone.ErrNotAllowed, budget.ErrSpent, and a bare
 // limit.ExceededError for a client that could not verify the code in time.
 var (
+	ErrChannel = errors.New("the channel is not offered for this country and purpose")
 	ErrPaused  = errors.New("sending is paused")
 	ErrCaptcha = errors.New("captcha required")
 	// ErrPhoneLimit comes with a limit.ExceededError.
-	ErrPhoneLimit = errors.New("the phone has had its texts")
+	ErrPhoneLimit = errors.New("the phone has had its messages")
 	ErrGuard      = errors.New("refused by the pumping guard")
 )
 
-// Request asks to text one phone.
+// Request asks to send a code to one phone.
 type Request struct {
 	Phone phone.Number
-	// TestNumber marks a phone with a fixed code. Nothing is texted, so only its own limits apply.
+	// Channel must be one that the settings offer for the phone and Purpose.
+	Channel delivery.Channel
+	Purpose challenge.Purpose
+	// TestNumber marks a phone with a fixed code. Nothing is sent, so only its own limits apply.
 	TestNumber bool
 	Allowance  Allowance
-	// Resend is false for a challenge's first text.
+	// Resend is false for a challenge's first message.
 	Resend bool
-	// Charge is the guard's note on the challenge's last text, if it has had one.
+	// Charge is the guard's note on the challenge's last message, if it has had one.
 	Charge       string
 	CaptchaToken string
 }
 
-// Permit is leave to send one text, once Pay has succeeded, and the record of what was paid.
+// Permit is leave to send one message, once Pay has succeeded, and the record of what was paid.
 type Permit struct {
-	// Charge is the guard's note on the text. The challenge keeps it for RecordRightCode.
+	// Charge is the guard's note on the message. The challenge keeps it for RecordRightCode.
 	Charge string
 
 	gate *Gate
@@ -48,26 +55,27 @@ type Permit struct {
 	req  Request
 	// phoneKey names the phone in the table.
 	phoneKey string
-	// phone is the charge to the phone's limit. texts holds the other charges: those for the text, and then
+	// phone is the charge to the phone's limit. messages holds the other charges: those for the message, and then
 	// those for each copy of it that a failover may send.
-	phone store.UndoLog
-	texts []*store.UndoLog
+	phone    store.UndoLog
+	messages []*store.UndoLog
 }
 
-// Screen checks the destination and the pause, which takes no store call. It is the only way to a Permit.
+// Screen checks the destination, the channel and the pause, which takes no store call. It is the only way to a Permit.
 func (g *Gate) Screen(call *Call, req Request) (*Permit, error) {
-	if !req.TestNumber {
-		if err := call.Settings.Policy.Check(req.Phone); err != nil {
-			return nil, err
-		}
-		if call.Settings.Paused {
-			return nil, ErrPaused
-		}
+	s := call.Settings
+	switch refusal := s.Policy.Check(req.Phone); {
+	case refusal != nil && !req.TestNumber:
+		return nil, refusal
+	case !slices.Contains(s.Channels(req.Phone.Country, req.Purpose), req.Channel):
+		return nil, ErrChannel
+	case s.Paused && !req.TestNumber:
+		return nil, ErrPaused
 	}
-	return &Permit{gate: g, call: call, req: req, texts: []*store.UndoLog{{}}}, nil
+	return &Permit{gate: g, call: call, req: req, messages: []*store.UndoLog{{}}}, nil
 }
 
-// Pay counts the text against every limit. It goes from the narrowest to the widest, so that a flood at one
+// Pay counts the message against every limit. It goes from the narrowest to the widest, so that a flood at one
 // phone or range never reaches the budget. Whatever it returns, the caller must then call Refund.
 func (p *Permit) Pay(ctx context.Context) error {
 	key, err := p.gate.keys.Current(ctx)
@@ -90,17 +98,17 @@ func (p *Permit) Pay(ctx context.Context) error {
 	if err := p.payGuard(ctx, key, captcha); err != nil {
 		return err
 	}
-	return p.payBudgets(ctx, budget.Text{ID: p.call.ID, At: p.call.Now, Undo: p.texts[0]})
+	return p.payBudgets(ctx, budget.Message{ID: p.call.ID, At: p.call.Now, Undo: p.messages[0]})
 }
 
 // PayForCopies implements delivery.Payer.
 func (p *Permit) PayForCopies(ctx context.Context, copies int) bool {
-	if copies <= len(p.texts) {
+	if copies <= len(p.messages) {
 		return true
 	}
 	undo := new(store.UndoLog)
-	p.texts = append(p.texts, undo)
-	err := p.payBudgets(ctx, budget.Text{ID: fmt.Sprint(p.call.ID, "f", copies), At: p.call.Now, Undo: undo})
+	p.messages = append(p.messages, undo)
+	err := p.payBudgets(ctx, budget.Message{ID: fmt.Sprint(p.call.ID, "f", copies), At: p.call.Now, Undo: undo})
 	audit.Warn(ctx, "no failover", err)
 	return err == nil
 }
@@ -109,14 +117,14 @@ func (p *Permit) PayForCopies(ctx context.Context, copies int) bool {
 type Used struct {
 	// Code means that the code can be, or was, guessed at. That is what the phone's limit counts.
 	Code bool
-	// Texts is how many went or may have. That is what the guard and the budgets count.
-	Texts int
+	// Messages is how many went or may have. That is what the guard and the budgets count.
+	Messages int
 }
 
 // Refund gives back all that was paid and not used. A refund that cannot be written is logged and lost,
 // which leaves a limit stricter and never looser.
 func (p *Permit) Refund(ctx context.Context, used Used) {
-	unused := slices.Clone(p.texts[min(used.Texts, len(p.texts)):])
+	unused := slices.Clone(p.messages[min(used.Messages, len(p.messages)):])
 	if !used.Code {
 		unused = append(unused, &p.phone)
 	}
@@ -138,7 +146,7 @@ func (p *Permit) payPhone(ctx context.Context) error {
 func (p *Permit) payGuard(ctx context.Context, key keyring.Key, captcha *captchaCheck) error {
 	req := guardRequest(p.call, key, p.req)
 	req.Vouch = func() bool { return captcha.vouches(ctx) }
-	decision, err := p.gate.guard.Admit(ctx, p.call.Settings.Guard, req, p.texts[0])
+	decision, err := p.gate.guard.Admit(ctx, p.call.Settings.Guard, req, p.messages[0])
 	p.Charge = string(decision.Charge)
 	if err != nil || decision.Reason == "" {
 		return err
@@ -160,10 +168,12 @@ func (p *Permit) payGuard(ctx context.Context, key keyring.Key, captcha *captcha
 }
 
 func guardRequest(call *Call, key keyring.Key, req Request) guard.Request {
-	text := guard.Request{ID: call.ID, At: call.Now, Phone: req.Phone, PhoneKey: PhoneDigest(key, req.Phone.E164), Charge: guard.Charge(req.Charge)}
-	text.Home = slices.Contains(call.Settings.Guard.HomeCountries, req.Phone.Country)
-	if call.hasClient() {
-		text.Source = source(key, call.Client)
+	judged := guard.Request{
+		ID: call.ID, At: call.Now, Phone: req.Phone, Channel: req.Channel, PhoneKey: PhoneDigest(key, req.Phone.E164),
+		Charge: guard.Charge(req.Charge), Home: slices.Contains(call.Settings.Guard.HomeCountries, req.Phone.Country),
 	}
-	return text
+	if call.hasClient() {
+		judged.Source = source(key, call.Client)
+	}
+	return judged
 }

@@ -12,7 +12,7 @@ import (
 )
 
 // RecordRightCode runs confirm, which uses up the challenge. Only if that succeeds does it repay the guard
-// for the text with req.Charge and raise the client's limits, so a code sent many times at once earns
+// for the message with req.Charge and raise the client's limits, so a code sent many times at once earns
 // once. It returns confirm's error; a failure of its own is only logged.
 func (g *Gate) RecordRightCode(ctx context.Context, call *Call, req Request, confirm func() error) error {
 	const what = "recording the right code"

@@ -34,7 +34,7 @@ func (g *Gateway) Challenge() Handler {
 func issued(v otp.View) object {
 	data := object{
 		"challengeId": v.ID, "expiresAt": Timestamp(v.ExpiresAt), "attemptsRemaining": v.AttemptsRemaining,
-		"phoneMask": v.Phone.Mask(), "resendAvailableAt": nil,
+		"phoneMask": v.Phone.Mask(), "resendAvailableAt": nil, "channel": v.Channel, "channels": v.Channels,
 	}
 	data.flag("receiptExpected", v.ReceiptExpected)
 	if at := v.ResendAvailableAt; at != nil {

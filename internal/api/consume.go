@@ -32,7 +32,7 @@ func (g *Gateway) Consume() Handler {
 
 func consumed(id string, c *challenge.Challenge) object {
 	data := object{
-		"challengeId": id, "phone": c.Phone.E164, "purpose": c.Purpose, "subject": nil,
+		"challengeId": id, "phone": c.Phone.E164, "purpose": c.Purpose, "subject": nil, "channel": c.ProvedBy,
 		"verifiedAt": Timestamp(c.Used.At), "consumedAt": Timestamp(c.Consumed.At),
 	}
 	if c.Subject != "" {

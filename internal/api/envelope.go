@@ -21,12 +21,13 @@ type envelope struct {
 }
 
 type problem struct {
-	Code          string         `json:"code"`
-	Message       string         `json:"message"`
-	I18nKey       string         `json:"i18nKey"`
-	I18nVars      map[string]int `json:"i18nVars,omitempty"`
-	Details       []detail       `json:"details,omitempty"`
-	CorrelationID string         `json:"correlationId"`
+	Code          string             `json:"code"`
+	Message       string             `json:"message"`
+	I18nKey       string             `json:"i18nKey"`
+	I18nVars      map[string]int     `json:"i18nVars,omitempty"`
+	Details       []detail           `json:"details,omitempty"`
+	Channels      []delivery.Channel `json:"channels,omitempty"`
+	CorrelationID string             `json:"correlationId"`
 }
 
 type detail struct {
@@ -71,7 +72,7 @@ func reply(headers map[string]string, entry *audit.Entry, data any, err error) e
 }
 
 func describe(f Failure, err error, correlationID string) *problem {
-	p := &problem{Code: f.Key, I18nKey: f.Key, Message: f.Message, CorrelationID: correlationID}
+	p := &problem{Code: f.Key, I18nKey: f.Key, Message: f.Message, Channels: otherChannels(err), CorrelationID: correlationID}
 	if wait := retryAfter(f, err); wait > 0 {
 		p.I18nVars = map[string]int{"retryAfterSeconds": int(math.Ceil(wait.Seconds()))}
 	}

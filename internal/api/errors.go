@@ -4,6 +4,8 @@ import (
 	"errors"
 	"time"
 
+	"github.com/phone-otp/phone-otp/internal/otp"
+
 	"github.com/phone-otp/phone-otp/internal/admission"
 	"github.com/phone-otp/phone-otp/internal/admission/budget"
 	"github.com/phone-otp/phone-otp/internal/admission/limit"
@@ -63,9 +65,11 @@ var Failures = []Failure{
 
 	failure(400, "auth.otp.send.rate_limit", "Too many codes were sent to this phone.", is(admission.ErrPhoneLimit, "phone_limit")),
 	failure(429, "throttle.limit_exceeded", "Too many requests.", as[limit.ExceededError]("throttled")),
-	failure(400, "auth.otp.send.destination_not_allowed", "This number cannot be texted.",
+	failure(400, "auth.otp.send.destination_not_allowed", "A code cannot be sent to this number.",
 		is(phone.ErrNotAllowed, "destination_not_allowed"), is(delivery.ErrOptedOut, "opted_out"),
 		is(delivery.ErrUndeliverable, "undeliverable")),
+	failure(400, "auth.otp.send.channel_not_available", "That channel is not offered for this country and purpose.",
+		is(admission.ErrChannel, "channel_not_available")),
 	failure(403, "auth.otp.send.captcha_required", "A solved captcha is required.", is(admission.ErrCaptcha, "captcha_required")),
 	failure(429, blockedKey, "A code cannot be sent right now.",
 		is(admission.ErrGuard, "guard"), is(budget.ErrSpent, "budget"), is(admission.ErrPaused, "paused")),
@@ -112,6 +116,16 @@ func classify(err error) (f Failure, reason string) {
 
 // Invalid is a fault in a request's input. The message must not quote the request.
 func Invalid(message string) error { return validationError{message} }
+
+// otherChannels lists those that might get past a refusal.
+func otherChannels(err error) []delivery.Channel {
+	failed, _ := errors.AsType[otp.SendError](err)
+	switch Reason(err) {
+	case "guard", "budget", "paused", "send_failed", "undeliverable", "opted_out", "channel_not_available":
+		return failed.OtherChannels
+	}
+	return nil
+}
 
 // retryAfter is the wait that cures a refusal, or zero.
 func retryAfter(f Failure, err error) time.Duration {

@@ -7,6 +7,9 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/phone-otp/phone-otp/internal/delivery"
+	"github.com/phone-otp/phone-otp/internal/otp"
+
 	"github.com/google/uuid"
 
 	"github.com/phone-otp/phone-otp/internal/challenge"
@@ -77,6 +80,14 @@ func parsePurpose(s string) (challenge.Purpose, error) {
 		return "", fmt.Errorf("must be one of %v", challenge.Purposes())
 	}
 	return challenge.Purpose(s), nil
+}
+
+// parseChannel takes "" for none, as a form with nothing chosen gives it.
+func parseChannel(s string) (delivery.Channel, error) {
+	if all := append(delivery.Channels(), otp.Auto); s != "" && !slices.Contains(all, delivery.Channel(s)) {
+		return "", fmt.Errorf("must be one of %v", all)
+	}
+	return delivery.Channel(s), nil
 }
 
 // upTo accepts a string of at most size bytes.

@@ -11,7 +11,10 @@ import (
 func (g *Gateway) Resend() Handler {
 	return g.handler(route{"resend", admission.Resends, func(ctx context.Context, r *request) (job, error) {
 		f := r.form()
-		req := otp.Request{Resend: true, CaptchaToken: field(f, "captchaToken", optional, upTo(maxCaptchaToken))}
+		req := otp.Request{
+			Resend: true, Channel: field(f, "channel", optional, parseChannel),
+			CaptchaToken: field(f, "captchaToken", optional, upTo(maxCaptchaToken)),
+		}
 		id := field(f, "challengeId", required, ParseUUID)
 		return job{otp.Target{ID: id, Limit: admission.Resends}, func(found otp.Found) (object, error) {
 			view, err := g.Service.Send(ctx, &r.Call, found, req)

@@ -49,6 +49,7 @@ func sendFields(r *request, f *form) (req otp.Request, key string) {
 	req = otp.Request{
 		Phone:        field(f, "phone", required, r.phone(r.Settings.LenientInput || region != "", region)),
 		Purpose:      field(f, "purpose", required, parsePurpose),
+		Channel:      field(f, "channel", optional, parseChannel),
 		CaptchaToken: field(f, "captchaToken", optional, upTo(maxCaptchaToken)),
 	}
 	req.Language = message.Choose(field(f, "locale", optional, upTo(MaxBody)), r.Header("Accept-Language"), req.Phone.Country)

@@ -14,7 +14,7 @@ func (g *Gateway) Verify() Handler {
 		guess := field(f, "code", required, r.code)
 		id := field(f, "challengeId", required, ParseUUID)
 		return job{otp.Target{ID: id, Limit: admission.Verifies}, func(found otp.Found) (object, error) {
-			return object{"success": true}, g.Service.Verify(ctx, &r.Call, found, guess)
+			return object{"success": true}, g.Service.Verify(ctx, &r.Call, &found, guess)
 		}}, f.err()
 	}})
 }

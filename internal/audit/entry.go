@@ -39,8 +39,10 @@ type Entry struct {
 	ChallengeRef string
 	Purpose      string
 	Country      string
-	PhoneMask    string
-	Test         bool
+	// Channel is that of the message which this request asked for, verified or had a receipt for.
+	Channel   delivery.Channel
+	PhoneMask string
+	Test      bool
 	// Repeat marks a send that got an earlier request's challenge, and texted nothing.
 	Repeat bool
 
@@ -51,6 +53,8 @@ type Entry struct {
 	BudgetUsed float64
 	// AbroadBudgetUsed and KnownPhoneBudgetUsed are the same for those budgets.
 	AbroadBudgetUsed, KnownPhoneBudgetUsed float64
+	// ChannelBudgetUsed is the same for Channel's budget, if that is not SMS.
+	ChannelBudgetUsed float64
 
 	Language     string
 	Segments     int

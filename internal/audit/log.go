@@ -58,6 +58,7 @@ func (e *Entry) details() []slog.Attr {
 		slog.String("challengeRef", e.ChallengeRef),
 		slog.String("purpose", e.Purpose),
 		slog.String("country", e.Country),
+		slog.String("channel", string(e.Channel)),
 		slog.String("phoneMask", e.PhoneMask),
 		slog.String("language", e.Language),
 		slog.String("provider", e.Provider),

@@ -9,6 +9,8 @@ import (
 	"errors"
 	"time"
 
+	"github.com/phone-otp/phone-otp/internal/delivery"
+
 	"github.com/phone-otp/phone-otp/internal/phone"
 )
 
@@ -47,7 +49,7 @@ type Challenge struct {
 	Phone    phone.Number
 	Subject  string
 	Language string
-	// Test marks a configured test number: its code is fixed and nothing is texted. TestCode is a digest
+	// Test marks a configured test number: its code is fixed and nothing is sent. TestCode is a digest
 	// of that code, or "" in a challenge that the first release stored.
 	Test     bool
 	TestCode string
@@ -56,9 +58,9 @@ type Challenge struct {
 
 	// Turn is set while a request is sending a code.
 	Turn *Turn
-	// Codes holds those whose texts went or may have, oldest first. Live says which of them work.
+	// Codes holds those whose messages went or may have, oldest first. Live says which of them work.
 	Codes []Code
-	// Unconfirmed means that the last of Codes is from a resend that never said whether its text went.
+	// Unconfirmed means that the last of Codes is from a resend that never said whether its message went.
 	Unconfirmed bool
 	// Guesses holds the id of each request that spent an attempt.
 	Guesses    []string
@@ -66,6 +68,8 @@ type Challenge struct {
 	Deliveries []Delivery
 
 	Used, Consumed, Canceled *Stamp
+	// ProvedBy is the channel of the code that was typed.
+	ProvedBy delivery.Channel
 	// ConsumedIn is the request that consumed it. Consumed.By is that too, unless there was an idempotency key.
 	ConsumedIn string
 }

@@ -1,10 +1,13 @@
 package challenge
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"testing"
 	"time"
+
+	"github.com/phone-otp/phone-otp/internal/delivery"
 
 	"github.com/phone-otp/phone-otp/internal/phone"
 )
@@ -23,6 +26,7 @@ type story struct {
 	rules    Rules
 	now      time.Time
 	requests int
+	channel  delivery.Channel
 }
 
 // A step moves a story on. It panics if the challenge refuses it.
@@ -39,7 +43,7 @@ func after(steps ...step) *story {
 }
 
 func (s *story) code(name string) Code {
-	return Code{Hash: name, SentAt: s.now, ExpiresAt: s.now.Add(s.rules.TTL), Charge: "for " + name}
+	return Code{Hash: name, SentAt: s.now, ExpiresAt: s.now.Add(s.rules.TTL), Charge: "for " + name, Channel: cmp.Or(s.channel, delivery.SMS)}
 }
 
 func (s *story) newID() string { s.requests++; return fmt.Sprint("request ", s.requests) }
@@ -50,7 +54,13 @@ func (s *story) guess(name string) error {
 	if err := s.Claim(s.rules, id, s.now); err != nil {
 		return err
 	}
-	return s.Confirm(s.rules, id, Code{Hash: name}, s.now)
+	matched := Code{Hash: name}
+	for _, code := range s.AllCodes() {
+		if code.Hash == name {
+			matched = code
+		}
+	}
+	return s.Confirm(s.rules, id, matched, s.now)
 }
 
 func check(err error) {
@@ -134,7 +144,7 @@ func TestOnlyTheNewestDeliveriesAreKept(t *testing.T) {
 	offered("second")(s)
 	s.Finish(s.rules, "second", []Delivery{{Provider: "c"}, {Provider: "d"}, {Provider: "e"}})
 	s.Finish(s.rules, "first", []Delivery{{Provider: "late"}})
-	if got := fmt.Sprint(s.Providers()); got != "[b c d e]" {
+	if got := fmt.Sprint(s.Providers("")); got != "[b c d e]" {
 		t.Errorf("got %s", got)
 	}
 }

@@ -3,15 +3,18 @@ package challenge
 import (
 	"slices"
 	"time"
+
+	"github.com/phone-otp/phone-otp/internal/delivery"
 )
 
 // Code is one issued code. Its salted Hash also serves as its identity. The JSON names are the storage format.
 type Code struct {
-	Hash      string    `json:"hash"`
-	KeyID     string    `json:"key"`
-	SentAt    time.Time `json:"at"`
-	ExpiresAt time.Time `json:"exp"`
-	// Charge is admission's note on the code's text, which it needs back when the code is typed.
+	Hash      string           `json:"hash"`
+	KeyID     string           `json:"key"`
+	SentAt    time.Time        `json:"at"`
+	ExpiresAt time.Time        `json:"exp"`
+	Channel   delivery.Channel `json:"ch,omitzero"`
+	// Charge is admission's note on the code's message, which it needs back when the code is typed.
 	Charge string `json:"paid,omitempty"`
 }
 
@@ -46,7 +49,7 @@ func (c *Challenge) Live(r Rules, now time.Time) []Code {
 }
 
 // addCode makes code the newest, and drops those that can no longer work. confirmed is false if nobody
-// knows whether its text went.
+// knows whether its message went.
 func (c *Challenge) addCode(r Rules, code Code, confirmed bool) {
 	switch {
 	case len(c.Codes) == 0:

@@ -3,7 +3,10 @@ package challenge
 import (
 	"cmp"
 	"errors"
+	"slices"
 	"time"
+
+	"github.com/phone-otp/phone-otp/internal/delivery"
 
 	"github.com/phone-otp/phone-otp/internal/phone"
 )
@@ -22,6 +25,8 @@ type Expectation struct {
 	// Phone is an E.164 number, or empty to take whichever was verified.
 	Phone   string
 	Subject string
+	// Channels, if set, holds those that are proof enough.
+	Channels []delivery.Channel
 }
 
 // ConsumeBy is the end of a verified challenge's consume window.
@@ -36,6 +41,7 @@ func (c *Challenge) Consume(r Rules, id, key string, want Expectation, now time.
 	case c.Used == nil:
 		return ErrNotVerified
 	case want.Purpose != c.Purpose || want.Subject != c.Subject,
+		want.Channels != nil && !slices.Contains(want.Channels, c.ProvedBy),
 		want.Phone != "" && phone.Identity(want.Phone) != phone.Identity(c.Phone.E164):
 		return ErrMismatch
 	case c.Consumed != nil && c.Consumed.By == cmp.Or(key, id):

@@ -7,7 +7,7 @@ import (
 
 func TestConsume(t *testing.T) {
 	right := Expectation{Purpose: TwoFactor, Subject: "user-1"}
-	withPhone := func(e164 string) Expectation { return Expectation{TwoFactor, e164, "user-1"} }
+	withPhone := func(e164 string) Expectation { return Expectation{Purpose: TwoFactor, Phone: e164, Subject: "user-1"} }
 	consumedBy := func(id string) step { return func(s *story) { check(s.Consume(s.rules, id, "", right, s.now)) } }
 	for name, c := range map[string]struct {
 		story    *story

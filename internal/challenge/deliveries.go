@@ -9,26 +9,28 @@ import (
 // keptDeliveries bounds the item's size. It is enough for a send and the default three resends.
 const keptDeliveries = 4
 
-// Delivery is one provider's answer to a request to send a text. An earlier release could store an acceptance
-// ahead of the text, and that has no MessageID. The JSON names are the storage format.
+// Delivery is one provider's answer to a request to send a message. An earlier release could store an acceptance
+// ahead of the message, and that has no MessageID. The JSON names are the storage format.
 type Delivery struct {
-	Provider  string `json:"via"`
-	Result    string `json:"got"`
-	MessageID string `json:"id,omitempty"`
+	Channel   delivery.Channel `json:"ch,omitzero"`
+	Provider  string           `json:"via"`
+	Result    string           `json:"got"`
+	MessageID string           `json:"id,omitempty"`
 }
 
-// Providers lists who was asked to send, oldest first.
-func (c *Challenge) Providers() []string {
-	names := make([]string, len(c.Deliveries))
-	for i, d := range c.Deliveries {
-		names[i] = d.Provider
+// Providers lists who was asked to send on a channel, oldest first.
+func (c *Challenge) Providers(channel delivery.Channel) (names []string) {
+	for _, d := range c.Deliveries {
+		if d.Channel == channel {
+			names = append(names, d.Provider)
+		}
 	}
 	return names
 }
 
-// NewestText is the answer of the provider that took the newest code's text. It is false unless one is
+// NewestMessage is the answer of the provider that took the newest code's message. It is false unless one is
 // known to have, which leaves out a resend under way or abandoned.
-func (c *Challenge) NewestText() (Delivery, bool) {
+func (c *Challenge) NewestMessage() (Delivery, bool) {
 	if c.codeInTurn() != nil || c.Unconfirmed {
 		return Delivery{}, false
 	}

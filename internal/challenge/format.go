@@ -3,6 +3,9 @@ package challenge
 import (
 	"cmp"
 	"encoding/json"
+	"slices"
+
+	"github.com/phone-otp/phone-otp/internal/delivery"
 
 	"github.com/phone-otp/phone-otp/internal/phone"
 )
@@ -16,7 +19,7 @@ type stored struct {
 	Language string       `json:"lang"`
 	Test     bool         `json:"test,omitempty"`
 	Backend  bool         `json:"backend,omitempty"`
-	// FirstTurn is the Turn of the first text, whose code is then in Code.
+	// FirstTurn is the Turn of the first message, whose code is then in Code.
 	FirstTurn *Stamp `json:"starting,omitempty"`
 	// Code is the last of Codes. The one before it is in Previous, but in Twilio's API all are in Earlier.
 	Code        Code   `json:"code"`
@@ -32,10 +35,12 @@ type stored struct {
 	// Charge is Code's, and stands in for any code that has none.
 	Charge string `json:"paid,omitempty"`
 
-	Used       *Stamp `json:"used,omitempty"`
-	Consumed   *Stamp `json:"consumed,omitempty"`
-	ConsumedIn string `json:"in,omitempty"`
-	Canceled   *Stamp `json:"canceled,omitempty"`
+	Used     *Stamp `json:"used,omitempty"`
+	Consumed *Stamp `json:"consumed,omitempty"`
+	// ProvedBy is left out where all codes have that channel.
+	ProvedBy   delivery.Channel `json:"proof,omitempty"`
+	ConsumedIn string           `json:"in,omitempty"`
+	Canceled   *Stamp           `json:"canceled,omitempty"`
 }
 
 const testProvider = "test_number"
@@ -45,7 +50,7 @@ func (c Challenge) MarshalJSON() ([]byte, error) {
 	s := stored{
 		Purpose: c.Purpose, Phone: c.Phone, Subject: c.Subject, Language: c.Language, Test: c.Test, Backend: c.Backend,
 		Unconfirmed: c.Unconfirmed, Guesses: c.Guesses, Resends: c.Resends, Deliveries: c.Deliveries,
-		Used: c.Used, Consumed: c.Consumed, ConsumedIn: c.ConsumedIn, Canceled: c.Canceled,
+		Used: c.Used, ProvedBy: c.ProvedBy, Consumed: c.Consumed, ConsumedIn: c.ConsumedIn, Canceled: c.Canceled,
 	}
 	if last := len(c.Codes) - 1; last >= 0 {
 		s.Code, s.ResendTurn = c.Codes[last], c.Turn
@@ -56,6 +61,9 @@ func (c Challenge) MarshalJSON() ([]byte, error) {
 		}
 	} else if c.Turn != nil {
 		s.Code, s.FirstTurn = c.Current(), &c.Turn.Began
+	}
+	if !slices.ContainsFunc(c.AllCodes(), func(code Code) bool { return code.Channel != c.ProvedBy }) {
+		s.ProvedBy = ""
 	}
 	s.Charge, s.Code.Charge = s.Code.Charge, ""
 	if c.TestCode != "" {
@@ -73,7 +81,7 @@ func (c *Challenge) UnmarshalJSON(doc []byte) error {
 	*c = Challenge{
 		Purpose: s.Purpose, Phone: s.Phone, Subject: s.Subject, Language: s.Language, Test: s.Test, Backend: s.Backend,
 		Turn: s.ResendTurn, Unconfirmed: s.Unconfirmed, Guesses: s.Guesses, Resends: s.Resends, Deliveries: s.Deliveries,
-		Used: s.Used, Consumed: s.Consumed, ConsumedIn: s.ConsumedIn, Canceled: s.Canceled,
+		Used: s.Used, ProvedBy: s.ProvedBy, Consumed: s.Consumed, ConsumedIn: s.ConsumedIn, Canceled: s.Canceled,
 	}
 	if len(s.Deliveries) > 0 && s.Deliveries[0].Provider == testProvider {
 		c.TestCode, c.Deliveries = s.Deliveries[0].MessageID, nil
@@ -84,12 +92,7 @@ func (c *Challenge) UnmarshalJSON(doc []byte) error {
 	if s.Code.Hash != "" {
 		c.Codes = append(c.Codes, s.Code)
 	}
-	for i := range c.Codes {
-		c.Codes[i].Charge = cmp.Or(c.Codes[i].Charge, s.Charge)
-	}
-	if code := c.codeInTurn(); code != nil {
-		code.Charge = cmp.Or(code.Charge, s.Charge)
-	}
+	c.fillIn(s.Charge)
 	// An earlier release leaves an abandoned first turn in place through later resends.
 	if s.FirstTurn != nil && s.ResendTurn == nil && s.Resends == 0 {
 		if c.Turn = (&Turn{Began: *s.FirstTurn}); len(c.Codes) > 0 {
@@ -97,4 +100,29 @@ func (c *Challenge) UnmarshalJSON(doc []byte) error {
 		}
 	}
 	return nil
+}
+
+// fillIn supplies what the format leaves out, or an earlier release did not know.
+func (c *Challenge) fillIn(charge string) {
+	fill := func(code *Code) {
+		code.Channel, code.Charge = cmp.Or(code.Channel, delivery.SMS), cmp.Or(code.Charge, charge)
+	}
+	for i := range c.Codes {
+		fill(&c.Codes[i])
+	}
+	if code := c.codeInTurn(); code != nil {
+		fill(code)
+	}
+	for i, d := range c.Deliveries {
+		c.Deliveries[i].Channel = cmp.Or(d.Channel, delivery.SMS)
+	}
+	if c.Used != nil && c.ProvedBy == "" {
+		// Any of the codes may have been typed, so it counts as SMS only if all were.
+		c.ProvedBy = delivery.SMS
+		for _, code := range c.AllCodes() {
+			if code.Channel != delivery.SMS {
+				c.ProvedBy = code.Channel
+			}
+		}
+	}
 }

@@ -17,6 +17,7 @@ func TestEveryStateSurvivesStorage(t *testing.T) {
 		"an abandoned one":       after(offered("second"), offered("third")),
 		"the previous code":      after(acceptPrevious, resent("second"), resent("third"), wrongGuesses(1), verified),
 		"Twilio's further codes": after(twilio, resent("second"), offered("third"), offered("fourth")),
+		"two channels":           after(acceptPrevious, func(s *story) { s.channel = "whatsapp" }, resent("second"), wrongGuesses(1), func(s *story) { check(s.guess("first")) }),
 		"a test number":          after(func(s *story) { s.Test, s.TestCode = true, "digest" }, resent("second")),
 	} {
 		var read Challenge
@@ -48,6 +49,17 @@ func TestWhatEarlierReleasesStored(t *testing.T) {
 		}
 		if got += fmt.Sprint(len(c.Codes), " settled"); got != want {
 			t.Errorf("%s: got %s, want %s", doc, got, want)
+		}
+	}
+}
+
+func TestChallengeThatAnEarlierReleaseVerifiedCountsAsSMSOnlyIfEveryCodeWas(t *testing.T) {
+	for codes, want := range map[string]string{
+		`"code":{"hash":"2"},"prev":{"hash":"1"}`: "sms", `"code":{"hash":"2"},"prev":{"hash":"1","ch":"whatsapp"}`: "whatsapp",
+	} {
+		var c Challenge
+		if check(json.Unmarshal([]byte(`{`+codes+`,"used":{"by":"a"}}`), &c)); string(c.ProvedBy) != want {
+			t.Errorf("%s: got %s", codes, c.ProvedBy)
 		}
 	}
 }

@@ -9,10 +9,10 @@ import (
 
 // Why a request may not send a code.
 var (
-	// ErrAlreadySent means that the first text has gone, or may have.
-	ErrAlreadySent = errors.New("the challenge has had its first text")
-	// ErrTurnTaken means that another request is at work on the first text, and may yet fail.
-	ErrTurnTaken = errors.New("another request is sending the challenge's first text")
+	// ErrAlreadySent means that the first message has gone, or may have.
+	ErrAlreadySent = errors.New("the challenge has had its first message")
+	// ErrTurnTaken means that another request is at work on the first message, and may yet fail.
+	ErrTurnTaken = errors.New("another request is sending the challenge's first message")
 	ErrNotOpen   = errors.New("challenge unknown, used or expired")
 	ErrResendCap = errors.New("no resends left")
 )
@@ -23,11 +23,11 @@ type CooldownError struct{ RetryAfter time.Duration }
 func (CooldownError) Error() string { return "resend cooldown" }
 
 // Turn is one request's right to send a code, so that only one of a crowd goes on to spend anything. It goes
-// TakeFirstTurn or TakeResendTurn, StoreCode, the text, and then Finish or Withdraw.
+// TakeFirstTurn or TakeResendTurn, StoreCode, the message, and then Finish or Withdraw.
 //
-// Between StoreCode and the end nobody knows whether the text went, so the new code works beside any old
+// Between StoreCode and the end nobody knows whether the message went, so the new code works beside any old
 // one, and a guess counts against both. That state is safe to be left in by an outage. New attempts come
-// only with Finish. If they came with StoreCode, a caller could spend them while a text was being refused,
+// only with Finish. If they came with StoreCode, a caller could spend them while a message was being refused,
 // get the phone's limit refunded, and so guess without end.
 //
 // The JSON names are the storage format.
@@ -51,19 +51,19 @@ func (c *Challenge) codeInTurn() *Code {
 	return c.Turn.Code
 }
 
-// Sent reports whether the first text has gone or may have. A request that stored its code and was not
-// heard from again may have texted it.
+// Sent reports whether the first message has gone or may have. A request that stored its code and was not
+// heard from again may have sent it.
 func (c *Challenge) Sent(now time.Time) bool {
-	return len(c.Codes) > 0 || c.Exists() && !c.turnYoungerThan(timeout.FirstText, now)
+	return len(c.Codes) > 0 || c.Exists() && !c.turnYoungerThan(timeout.FirstMessage, now)
 }
 
-// SentOrSending is Sent, or that a request may still be at work on the first text.
+// SentOrSending is Sent, or that a request may still be at work on the first message.
 func (c *Challenge) SentOrSending(now time.Time) bool {
 	return c.Exists() || c.turnYoungerThan(timeout.Turn, now)
 }
 
 // TakeFirstTurn starts the challenge as fresh, which has no code yet. It takes over from a request that
-// has stalled before storing its code. StoreCode will then refuse that one, so it can no longer text.
+// has stalled before storing its code. StoreCode will then refuse that one, so it can no longer send.
 func (c *Challenge) TakeFirstTurn(id string, fresh Challenge, now time.Time) error {
 	switch {
 	case c.hasTurn(id):
@@ -93,7 +93,7 @@ func (c *Challenge) TakeResendTurn(r Rules, id string, now time.Time) error {
 	case c.turnYoungerThan(timeout.Turn, now):
 		return CooldownError{c.Turn.Began.At.Add(max(r.ResendCooldown, timeout.Turn)).Sub(now)}
 	case c.codeInTurn() != nil:
-		// Its request ended without saying whether the text went. So the code counts, but brings no attempts.
+		// Its request ended without saying whether the message went. So the code counts, but brings no attempts.
 		c.addCode(r, *c.Turn.Code, false)
 	}
 	c.Turn = &Turn{Began: Stamp{At: now, By: id}}
@@ -115,8 +115,8 @@ func (c *Challenge) resendsSpent(r Rules) bool {
 	return resends >= r.MaxResends || !r.ResendResetsAttempts && c.AttemptsRemaining(r) == 0
 }
 
-// StoreCode makes the turn's code work, before it is texted. It reports false if the request has lost its
-// turn, or the challenge has ended, and then the code must not be texted.
+// StoreCode makes the turn's code work, before it is sent. It reports false if the request has lost its
+// turn, or the challenge has ended, and then the code must not be sent.
 func (c *Challenge) StoreCode(r Rules, id string, code Code) bool {
 	if !c.hasTurn(id) || c.ended() {
 		return false
@@ -130,7 +130,7 @@ func (c *Challenge) StoreCode(r Rules, id string, code Code) bool {
 	return true
 }
 
-// Finish ends a turn whose text has gone or may have. It retires the old code and grants the new attempts.
+// Finish ends a turn whose message has gone or may have. It retires the old code and grants the new attempts.
 func (c *Challenge) Finish(r Rules, id string, deliveries []Delivery) {
 	if !c.hasTurn(id) {
 		return
@@ -143,7 +143,7 @@ func (c *Challenge) Finish(r Rules, id string, deliveries []Delivery) {
 	c.Turn = nil
 }
 
-// Withdraw ends a turn whose text definitely did not go, and with it its code. After a first turn the
+// Withdraw ends a turn whose message definitely did not go, and with it its code. After a first turn the
 // challenge no longer exists, so that a repeat can try again. Guesses made meanwhile stay spent, and it
 // reports whether there were any.
 func (c *Challenge) Withdraw(id string, deliveries []Delivery) (guessedAt bool) {

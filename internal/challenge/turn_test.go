@@ -79,8 +79,8 @@ func TestTakeFirstTurn(t *testing.T) {
 		"nobody has it":                  {after(erased), nil},
 		"another has":                    {after(firstTurn, wait(timeout.StalledTurn-1)), ErrTurnTaken},
 		"and has stalled":                {after(firstTurn, wait(timeout.StalledTurn)), nil},
-		"it may be texting":              {after(firstTurn, codeStored("first"), wait(timeout.FirstText-1)), ErrTurnTaken},
-		"it may have texted":             {after(firstTurn, codeStored("first"), wait(timeout.FirstText)), ErrAlreadySent},
+		"it may be texting":              {after(firstTurn, codeStored("first"), wait(timeout.FirstMessage-1)), ErrTurnTaken},
+		"it may have texted":             {after(firstTurn, codeStored("first"), wait(timeout.FirstMessage)), ErrAlreadySent},
 		"it has finished":                {after(firstTurn, codeStored("first"), finished("first")), ErrAlreadySent},
 		"its text definitely did not go": {after(firstTurn, codeStored("first"), aborted("first")), nil},
 	} {
@@ -91,7 +91,7 @@ func TestTakeFirstTurn(t *testing.T) {
 	}
 }
 
-func TestAbandonedFirstTextIsNoResend(t *testing.T) {
+func TestAbandonedFirstMessageIsNoResend(t *testing.T) {
 	s := after(firstTurn, codeStored("first"), offered("second"), aborted("second"))
 	if wantError(t, "its code", s.guess("first"), nil); s.Resends != 0 {
 		t.Errorf("got %+v", s.Challenge)

@@ -63,7 +63,7 @@ func (c *Challenge) Confirm(r Rules, id string, matched Code, now time.Time) err
 	case !slices.ContainsFunc(c.Live(r, now), func(live Code) bool { return live.Hash == matched.Hash }):
 		return WrongCodeError{c.AttemptsRemaining(r)}
 	}
-	c.Used = &Stamp{At: now, By: id}
+	c.Used, c.ProvedBy = &Stamp{At: now, By: id}, matched.Channel
 	// Only wrong guesses count as attempts.
 	c.Guesses = slices.DeleteFunc(c.Guesses, func(guess string) bool { return guess == id })
 	return nil

@@ -1,4 +1,4 @@
-// Package delivery hands a text to one provider after another, until one takes it.
+// Package delivery hands a message to one provider after another, until one takes it.
 package delivery
 
 import (
@@ -17,9 +17,11 @@ const (
 	AWSSMS       = "aws_sms"
 	AWSNotify    = "aws_notify"
 	Webhook      = "webhook"
+	// AWS is End User Messaging Social, which carries WhatsApp.
+	AWS = "aws"
 )
 
-// Config is the operator's choice of providers and sender identities.
+// Config is the operator's choice of providers and sender identities. All but its last three fields are for SMS.
 type Config struct {
 	Active   string
 	Failover []string
@@ -40,10 +42,14 @@ type Config struct {
 	NotifyConfigurationID string
 	NotifyTemplateID      string
 
+	// WebhookURL is for every channel.
 	WebhookURL string
+
+	WhatsApp WhatsAppConfig
+	Call     CallConfig
 }
 
-// Providers lists the active provider and then the failovers, each once.
+// Providers lists the active SMS provider and then the failovers, each once.
 func (c Config) Providers() []string {
 	names := []string{c.Active}
 	for _, name := range c.Failover {
@@ -54,17 +60,31 @@ func (c Config) Providers() []string {
 	return names
 }
 
+// ProvidersOf lists those to ask for a message on this channel. Only SMS has failovers.
+func (c Config) ProvidersOf(channel Channel) []string {
+	switch channel {
+	case WhatsApp:
+		return []string{c.WhatsApp.Active}
+	case Call:
+		return []string{c.Call.Active}
+	default:
+		return c.Providers()
+	}
+}
+
 // Uses reports whether a provider is among Providers.
 func (c Config) Uses(provider string) bool { return slices.Contains(c.Providers(), provider) }
 
-// Message is one text.
+// Message is one code on its way to a phone.
 type Message struct {
+	Channel Channel
 	To      string
 	Country string
 	// Mobile means that the numbering plans list To as a mobile.
 	Mobile bool
 	Text   string
-	// Code and Language are what Text was written from, for a provider that writes its own.
+	// Brand, Code and Language are what Text was written from, for a provider or channel that has its own wording.
+	Brand    string
 	Code     string
 	Language string
 	// Lifetime is how long the text is worth delivering.

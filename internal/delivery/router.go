@@ -8,17 +8,17 @@ import (
 	"github.com/phone-otp/phone-otp/internal/timeout"
 )
 
-// Payer pays for the copies of a text that a failover can cause.
+// Payer pays for the copies of a message that a failover can cause.
 type Payer interface {
 	// PayForCopies reports whether this many are paid for, the first included, and pays for one more if need be.
 	PayForCopies(ctx context.Context, copies int) bool
 }
 
 // Router holds the providers that this deployment has, by name. No provider can say whether it already
-// has a text, so none is ever asked twice.
+// has a message, so none is ever asked twice.
 type Router map[string]Provider
 
-// Outcome is what came of all attempts at one text.
+// Outcome is what came of all attempts at one message.
 type Outcome struct {
 	Result   Result
 	Attempts []Attempt
@@ -32,7 +32,7 @@ func (o Outcome) Last() Attempt {
 	return o.Attempts[len(o.Attempts)-1]
 }
 
-// Copies counts the providers that sent the text or may have, each of which may bill for it.
+// Copies counts the providers that sent the message or may have, each of which may bill for it.
 func (o Outcome) Copies() (n int) {
 	for _, a := range o.Attempts {
 		if a.Result == Accepted || a.Result == Unknown {
@@ -42,7 +42,7 @@ func (o Outcome) Copies() (n int) {
 	return n
 }
 
-// Err is nil if the text went or may have gone.
+// Err is nil if the message went or may have gone.
 func (o Outcome) Err() error {
 	switch o.Result {
 	case Accepted, Unknown:
@@ -58,12 +58,12 @@ func (o Outcome) Err() error {
 }
 
 // Send tries the configured providers in turn. Those in tried (oldest first) go last, since a resend
-// suggests that their texts are not arriving.
+// suggests that their messages are not arriving.
 //
 // After an Unknown result a further attempt may send another copy, so it is made only if payer pays for that.
 // The context's time is shared out among the providers.
 func (r Router) Send(ctx context.Context, cfg Config, m Message, tried []string, payer Payer) Outcome {
-	names := order(cfg, tried)
+	names := order(cfg.ProvidersOf(m.Channel), tried)
 	d := Outcome{Result: Refused}
 	for i, name := range names {
 		if !payer.PayForCopies(ctx, d.Copies()+1) {
@@ -100,8 +100,7 @@ func (r Router) ask(ctx context.Context, name string, cfg Config, m Message, sha
 }
 
 // order puts untried providers first, as configured, then the least recently tried.
-func order(cfg Config, tried []string) []string {
-	names := cfg.Providers()
+func order(names, tried []string) []string {
 	for _, name := range tried {
 		if i := slices.Index(names, name); i >= 0 {
 			names = append(slices.Delete(names, i, i+1), name)

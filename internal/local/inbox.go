@@ -12,13 +12,15 @@ import (
 	"github.com/google/uuid"
 
 	"github.com/phone-otp/phone-otp/internal/api"
+	"github.com/phone-otp/phone-otp/internal/delivery"
 )
 
 // Text is a message that would have been sent.
 type Text struct {
-	Phone   string `json:"phone"`
-	Message string `json:"message"`
-	SentAt  string `json:"sentAt"`
+	Channel delivery.Channel `json:"channel"`
+	Phone   string           `json:"phone"`
+	Message string           `json:"message"`
+	SentAt  string           `json:"sentAt"`
 }
 
 var sixDigits = regexp.MustCompile(`(?:^|\D)(\d{6})(?:\D|$)`)
@@ -91,8 +93,8 @@ func (in *Inbox) SetFate(fate Fate) error {
 }
 
 // Receive adds a text.
-func (in *Inbox) Receive(phone, message string) {
-	text := Text{Phone: phone, Message: message, SentAt: api.Timestamp(in.now())}
+func (in *Inbox) Receive(channel delivery.Channel, phone, message string) {
+	text := Text{Channel: channel, Phone: phone, Message: message, SentAt: api.Timestamp(in.now())}
 	in.mu.Lock()
 	in.texts = append(in.texts, text)
 	in.mu.Unlock()
@@ -106,7 +108,7 @@ func (in *Inbox) carry(fate Fate, phone, message string, receipt func(messageID 
 	id := uuid.NewString()
 	finish := func() {
 		if fate != Drop {
-			in.Receive(phone, message)
+			in.Receive(delivery.SMS, phone, message)
 		}
 		if in.OnReceipt != nil {
 			in.OnReceipt(receipt(id, fate != Drop))

@@ -54,8 +54,8 @@ func TestInboxFiltersByPhoneAndGivesTheCode(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	s.Cloud.Inbox.Receive("+15551234567", "Code 111111")
-	s.Cloud.Inbox.Receive("+447400123456", "Code 222222")
+	s.Cloud.Inbox.Receive("sms", "+15551234567", "Code 111111")
+	s.Cloud.Inbox.Receive("sms", "+447400123456", "Code 222222")
 	for query, want := range map[string]string{
 		"": "[222222 111111]", "?phone=%2B15551234567": "[111111]", "?phone=+1+555+123+4567": "[111111]", "?phone=%2B33612345678": "[]", "?phone=": "[]",
 	} {

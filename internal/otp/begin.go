@@ -23,8 +23,8 @@ type Target struct {
 type Found struct {
 	ID     string
 	record store.Record[challenge.Challenge]
-	// failed is a text of the challenge that a receipt says did not arrive, if one was looked for.
-	failed failedText
+	// failed is a message of the challenge that a receipt says did not arrive, if one was looked for.
+	failed failedMessage
 }
 
 // Challenge is the state as it was last seen.

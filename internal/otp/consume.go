@@ -14,6 +14,10 @@ func (s *Service) Consume(
 	if f.testNumberEnded(call) {
 		return challenge.Challenge{}, challenge.ErrNotFound
 	}
+	if want.Purpose.OpensAccount() {
+		// The operator may have stopped trusting a channel since its code was sent.
+		want.Channels = call.Settings.SignInChannels
+	}
 	key := ""
 	if idempotencyKey != "" {
 		key = keyring.Fingerprint(idempotencyKey)

@@ -5,6 +5,8 @@ import (
 	"context"
 	"time"
 
+	"github.com/phone-otp/phone-otp/internal/delivery"
+
 	"github.com/phone-otp/phone-otp/internal/challenge"
 	"github.com/phone-otp/phone-otp/internal/phone"
 )
@@ -21,17 +23,26 @@ type View struct {
 	Resends           int
 	// ResendAvailableAt is nil when no resend can succeed.
 	ResendAvailableAt *time.Time
-	// SentAt holds the time of each code that is kept, oldest first, and ChangedAt that of the last change
-	// other than a wrong guess.
-	SentAt    []time.Time
+	// Channel is the newest message's, and Channels are all that the challenge may use.
+	Channel  delivery.Channel
+	Channels []delivery.Channel
+	// Messages holds one for each code that is kept, oldest first.
+	Messages []Message
+	// ChangedAt is the time of the last change other than a wrong guess.
 	ChangedAt time.Time
 	// ConsumeBy is the end of the consume window, or nil until the challenge is verified.
 	ConsumeBy *time.Time
 	Consumed  bool
 	// ReceiptExpected means that a later look may find DeliveryFailure set.
 	ReceiptExpected bool
-	// DeliveryFailure is why the newest text did not arrive, or "" if no receipt says so.
+	// DeliveryFailure is why the newest message did not arrive, or "" if no receipt says so.
 	DeliveryFailure string
+}
+
+// Message is when and how a code was sent.
+type Message struct {
+	SentAt  time.Time
+	Channel delivery.Channel
 }
 
 // Describe shows a challenge to the holder of its id.
@@ -50,6 +61,7 @@ func (s *Service) view(call *Call, f *Found) View {
 	v := View{
 		ID: f.ID, Purpose: c.Purpose, Phone: c.Phone, Status: c.Status(rules),
 		ExpiresAt: c.Current().ExpiresAt, AttemptsRemaining: c.AttemptsRemaining(rules), Resends: c.Resends,
+		Channel: c.Current().Channel, Channels: call.Settings.Channels(c.Phone.Country, c.Purpose),
 	}
 	if at, ok := c.ResendAvailableAt(rules); ok {
 		v.ResendAvailableAt = &at
@@ -58,12 +70,12 @@ func (s *Service) view(call *Call, f *Found) View {
 		v.ConsumeBy, v.Consumed = new(c.ConsumeBy(rules)), c.Consumed != nil
 	}
 	for _, code := range c.AllCodes() {
-		v.SentAt, v.ChangedAt = append(v.SentAt, code.SentAt), code.SentAt
+		v.Messages, v.ChangedAt = append(v.Messages, Message{code.SentAt, code.Channel}), code.SentAt
 	}
 	if end := cmp.Or(c.Used, c.Canceled); end != nil {
 		v.ChangedAt = end.At
 	}
-	_, v.ReceiptExpected = s.awaitedText(c)
+	_, v.ReceiptExpected = s.awaitedMessage(c)
 	if f.failed.isNewest(c) {
 		v.DeliveryFailure = f.failed.cause
 	}

@@ -9,16 +9,16 @@ import (
 	"github.com/phone-otp/phone-otp/internal/timeout"
 )
 
-// failedText is a text that did not arrive, or the zero value.
-type failedText struct{ messageID, cause string }
+// failedMessage is a message that did not arrive, or the zero value.
+type failedMessage struct{ messageID, cause string }
 
-func (t failedText) isNewest(c *challenge.Challenge) bool {
-	newest, ok := c.NewestText()
+func (t failedMessage) isNewest(c *challenge.Challenge) bool {
+	newest, ok := c.NewestMessage()
 	return ok && t.cause != "" && newest.MessageID == t.messageID
 }
 
-// resendRules has no cooldown while c's newest text is the one that lookForFailure found failed. Any later
-// text brings the cooldown back, so one failure lets one resend through, however many race for it.
+// resendRules has no cooldown while c's newest message is the one that lookForFailure found failed. Any later
+// message brings the cooldown back, so one failure lets one resend through, however many race for it.
 func (f *Found) resendRules(c *challenge.Challenge, rules challenge.Rules) challenge.Rules {
 	if f.failed.isNewest(c) {
 		rules.ResendCooldown = 0
@@ -26,9 +26,9 @@ func (f *Found) resendRules(c *challenge.Challenge, rules challenge.Rules) chall
 	return rules
 }
 
-// awaitedText is the message id of the text whose receipt could still help the challenge's user.
-func (s *Service) awaitedText(c *challenge.Challenge) (messageID string, ok bool) {
-	newest, ok := c.NewestText()
+// awaitedMessage is the message id of the message whose receipt could still help the challenge's user.
+func (s *Service) awaitedMessage(c *challenge.Challenge) (messageID string, ok bool) {
+	newest, ok := c.NewestMessage()
 	return newest.MessageID, ok && newest.MessageID != "" && c.Used == nil && s.takesReceipts(newest.Provider)
 }
 
@@ -37,9 +37,9 @@ func (s *Service) takesReceipts(provider string) bool {
 	return s.Receipts != nil && provider != delivery.Webhook && provider != delivery.SNSSecondary
 }
 
-// lookForFailure notes in f whether its newest text failed. If that cannot be read, the cooldown stands.
+// lookForFailure notes in f whether its newest message failed. If that cannot be read, the cooldown stands.
 func (s *Service) lookForFailure(ctx context.Context, f *Found) {
-	messageID, ok := s.awaitedText(f.Challenge())
+	messageID, ok := s.awaitedMessage(f.Challenge())
 	if !ok {
 		return
 	}
@@ -48,11 +48,11 @@ func (s *Service) lookForFailure(ctx context.Context, f *Found) {
 	receipt, err := s.Receipts.Get(ctx, messageID)
 	audit.Warn(ctx, "receipts", err)
 	if receipt.Failed() {
-		f.failed = failedText{messageID, receipt.Failure}
+		f.failed = failedMessage{messageID, receipt.Failure}
 	}
 }
 
-// expectReceipt lets the receipts of an accepted text be counted. Any that came first are counted here.
+// expectReceipt lets the receipts of an accepted message be counted. Any that came first are counted here.
 func (s *Service) expectReceipt(ctx context.Context, call *Call, text delivery.Attempt) {
 	if text.Result != delivery.Accepted || !s.takesReceipts(text.Provider) {
 		return

@@ -7,6 +7,8 @@ import (
 	"fmt"
 	"strings"
 
+	"github.com/phone-otp/phone-otp/internal/delivery"
+
 	"github.com/google/uuid"
 
 	"github.com/phone-otp/phone-otp/internal/admission"
@@ -24,18 +26,20 @@ type Request struct {
 	// Subject comes from a checked token or from a backend.
 	Subject string
 
-	// Language may be left out of a resend, which then has that of the first text.
+	// Channel may be Auto. If it is left out, it is SMS, or for a resend that of the newest message.
+	Channel delivery.Channel
+	// Language may be left out of a resend, which then has that of the first message.
 	Language     string
 	CaptchaToken string
 	// Wording, if set, takes the place of the operator's.
 	Wording *message.Options
 }
 
-// NewTarget names the challenge that a first text starts. A request with no idempotency key gets a random one.
+// NewTarget names the challenge that a first message starts. A request with no idempotency key gets a random one.
 //
 // The id is derived from the key and all that the key is good for. So nothing of the key is stored, and
 // with another phone, purpose or subject it leads to another challenge. For a real phone it takes no hashing
-// key, so a rotation cannot cause a second text.
+// key, so a rotation cannot cause a second message.
 func (s *Service) NewTarget(ctx context.Context, call *Call, req Request, key string) (Target, error) {
 	number := req.Phone.E164
 	parts := []string{cmp.Or(key, uuid.NewString()), phone.Identity(number), string(req.Purpose), req.Subject}
@@ -44,7 +48,7 @@ func (s *Service) NewTarget(ctx context.Context, call *Call, req Request, key st
 		parts = append(parts, "backend")
 	}
 	if strings.HasPrefix(number, "+54") && !strings.HasPrefix(number, "+549") {
-		// An Argentine number has one Identity with and without its 9, but a user who corrects that needs a text.
+		// An Argentine number has one Identity with and without its 9, but a user who corrects that needs a message.
 		parts = append(parts, "no 9")
 	}
 	if test, ok := call.Settings.TestNumber(number, call.Now); ok {

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"slices"
 	"sync"
 	"time"
 
@@ -16,9 +17,9 @@ import (
 	"github.com/phone-otp/phone-otp/internal/timeout"
 )
 
-// errNoResultYet is for a request that could neither send a first text nor learn what became of another's.
+// errNoResultYet is for a request that could neither send a first message nor learn what became of another's.
 // A later repeat will.
-var errNoResultYet = fmt.Errorf("%w: another request is sending this challenge's first text", store.ErrUnavailable)
+var errNoResultYet = fmt.Errorf("%w: another request is sending this challenge's first message", store.ErrUnavailable)
 
 // sending is one request on its way through Send.
 type sending struct {
@@ -27,7 +28,8 @@ type sending struct {
 	req  Request
 	f    Found
 	// about is the challenge that the code is for: the one that was found, or the one to be started.
-	about challenge.Challenge
+	about   challenge.Challenge
+	channel delivery.Channel
 
 	// permit is nil if screening refused the destination, and refusal then says why.
 	permit  *admission.Permit
@@ -37,12 +39,12 @@ type sending struct {
 	outcome    delivery.Outcome
 }
 
-// Send is the one path of every text: a first one or a resend, through any route.
+// Send is the one path of every message: a first one or a resend, through any route and on any channel.
 //
 //  1. Count the client. Begin has done that, and given f.
 //  2. Take the challenge's turn to send. A repeat finds it taken, and gets that request's result.
-//  3. Pay for the text, and meanwhile hash a code.
-//  4. Store the code, so that any text that arrives works.
+//  3. Pay for the message, and meanwhile hash a code.
+//  4. Store the code, so that any message that arrives works.
 //  5. Deliver it.
 //  6. Finish, or withdraw the code; and refund what was not used. This has time of its own.
 func (s *Service) Send(ctx context.Context, call *Call, f Found, req Request) (View, error) {
@@ -57,9 +59,12 @@ func (s *Service) Send(ctx context.Context, call *Call, f Found, req Request) (V
 		m.about = *f.Challenge()
 		s.lookForFailure(ctx, &m.f)
 	}
-	text := admissionRequest(&m.about, m.about.Current())
-	text.Resend, text.CaptchaToken = req.Resend, req.CaptchaToken
-	m.permit, m.refusal = s.Gate.Screen(call, text)
+	allowed := call.Settings.Channels(m.about.Phone.Country, m.about.Purpose)
+	m.channel = chooseChannel(req.Channel, &m.about, allowed)
+	call.Audit.Channel = m.channel
+	wanted := admissionRequest(&m.about, m.channel, m.about.Current())
+	wanted.Resend, wanted.CaptchaToken = req.Resend, req.CaptchaToken
+	m.permit, m.refusal = s.Gate.Screen(call, wanted)
 
 	err := parallel.Safely(func() error { return m.attempt(ctx) })
 	if errors.Is(err, challenge.ErrAlreadySent) {
@@ -67,12 +72,12 @@ func (s *Service) Send(ctx context.Context, call *Call, f Found, req Request) (V
 		return s.view(call, &m.f), nil
 	}
 	if err = m.settle(ctx, err); err != nil {
-		return View{}, err
+		return View{}, SendError{err, slices.DeleteFunc(allowed, func(c delivery.Channel) bool { return c == m.channel })}
 	}
 	return s.view(call, &m.f), nil
 }
 
-// attempt is steps 2 to 5. It gives nil if the text went or may have.
+// attempt is steps 2 to 5. It gives nil if the message went or may have.
 func (m *sending) attempt(ctx context.Context) error {
 	inTime, cancel := context.WithDeadline(ctx, m.call.SendBy)
 	defer cancel()
@@ -113,8 +118,8 @@ func (m *sending) takeTurn(c *challenge.Challenge, now time.Time) error {
 	return cmp.Or(c.TakeFirstTurn(m.call.ID, m.about, now), m.refusal)
 }
 
-// waitForTurn takes the turn. While another request is sending the first text it waits for the result,
-// since a success must not be reported for a text that is then refused.
+// waitForTurn takes the turn. While another request is sending the first message it waits for the result,
+// since a success must not be reported for a message that is then refused.
 func (m *sending) waitForTurn(ctx, inTime context.Context) error {
 	start, waited := time.Now(), time.Duration(0)
 	for pause := 20 * time.Millisecond; ; pause = min(2*pause, 400*time.Millisecond) {
@@ -128,7 +133,7 @@ func (m *sending) waitForTurn(ctx, inTime context.Context) error {
 		if !errors.Is(err, challenge.ErrTurnTaken) {
 			return err
 		}
-		if waited > timeout.FirstText {
+		if waited > timeout.FirstMessage {
 			return errNoResultYet
 		}
 		time.Sleep(pause)

@@ -43,9 +43,13 @@ func (s *Service) update(ctx context.Context, call *Call, f *Found, transition f
 	return err
 }
 
-// admissionRequest is about a text to a challenge's phone. last is the newest code so far, or the one that was typed.
-func admissionRequest(c *challenge.Challenge, last challenge.Code) admission.Request {
-	req := admission.Request{Phone: c.Phone, TestNumber: c.Test, Charge: last.Charge}
+// admissionRequest is about a message to a challenge's phone. last is the newest code so far, or the one that
+// was typed. Its charge means nothing on another channel.
+func admissionRequest(c *challenge.Challenge, channel delivery.Channel, last challenge.Code) admission.Request {
+	req := admission.Request{Phone: c.Phone, Channel: channel, Purpose: c.Purpose, TestNumber: c.Test}
+	if last.Channel == channel {
+		req.Charge = last.Charge
+	}
 	if c.Backend {
 		if req.Allowance = admission.Backend; c.Purpose == challenge.Login {
 			req.Allowance = admission.BackendLogin

@@ -13,10 +13,10 @@ import (
 	"github.com/phone-otp/phone-otp/internal/timeout"
 )
 
-// settle is Send's last step, and the one place that refunds. failure is nil if the text went or may have.
+// settle is Send's last step, and the one place that refunds. failure is nil if the message went or may have.
 // It gives the request's result.
 func (m *sending) settle(ctx context.Context, failure error) error {
-	used, result := admission.Used{Code: true, Texts: m.outcome.Copies()}, failure
+	used, result := admission.Used{Code: true, Messages: m.outcome.Copies()}, failure
 	if failure == nil {
 		result = m.finish(ctx)
 	} else {
@@ -28,7 +28,7 @@ func (m *sending) settle(ctx context.Context, failure error) error {
 	return result
 }
 
-// finish records the text. A first code works without that, but a resend's new attempts do not.
+// finish records the message. A first code works without that, but a resend's new attempts do not.
 func (m *sending) finish(ctx context.Context) error {
 	ctx, cancel := context.WithTimeout(ctx, timeout.Settle)
 	defer cancel()
@@ -51,9 +51,9 @@ func (m *sending) finish(ctx context.Context) error {
 	return nil
 }
 
-// withdraw gives up the turn after a text that did not go, and says what must stay paid for all the same.
+// withdraw gives up the turn after a message that did not go, and says what must stay paid for all the same.
 // A code that met a guess counts as sent, and one that could not be withdrawn counts against the phone.
-// Otherwise refused texts would give guesses at fresh codes outside the limit on which the odds rest.
+// Otherwise refused messages would give guesses at fresh codes outside the limit on which the odds rest.
 func (m *sending) withdraw(ctx context.Context, failure error) admission.Used {
 	// The refund must have time too, even if the challenge's item hangs.
 	deadline, _ := ctx.Deadline()
@@ -73,7 +73,7 @@ func (m *sending) withdraw(ctx context.Context, failure error) admission.Used {
 	}
 	audit.Warn(ctx, "withdrawing the code", err)
 	if guessedAt {
-		return admission.Used{Code: true, Texts: 1}
+		return admission.Used{Code: true, Messages: 1}
 	}
 	return admission.Used{Code: err != nil && m.codeStored}
 }
@@ -81,7 +81,7 @@ func (m *sending) withdraw(ctx context.Context, failure error) admission.Used {
 // deliveries is the outcome as a challenge keeps it.
 func (m *sending) deliveries() (all []challenge.Delivery) {
 	for _, a := range m.outcome.Attempts {
-		all = append(all, challenge.Delivery{Provider: a.Provider, Result: string(a.Result), MessageID: a.MessageID})
+		all = append(all, challenge.Delivery{Channel: m.channel, Provider: a.Provider, Result: string(a.Result), MessageID: a.MessageID})
 	}
 	return all
 }

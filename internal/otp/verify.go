@@ -9,8 +9,9 @@ import (
 	"github.com/phone-otp/phone-otp/internal/challenge"
 )
 
-// Verify judges one guess: it claims an attempt, compares, and only then uses up the challenge.
-func (s *Service) Verify(ctx context.Context, call *Call, f Found, guess string) error {
+// Verify judges one guess: it claims an attempt, compares, and only then uses up the challenge. It
+// leaves the result in f.
+func (s *Service) Verify(ctx context.Context, call *Call, f *Found, guess string) error {
 	rules, id := call.Settings.Rules, call.ID
 	if f.testNumberEnded(call) {
 		return challenge.ErrExpired
@@ -24,7 +25,7 @@ func (s *Service) Verify(ctx context.Context, call *Call, f Found, guess string)
 		return err
 	}
 	asRead := f.Challenge().Live(rules, call.Now)
-	if err := s.update(ctx, call, &f, func(c *challenge.Challenge) error { return c.Claim(rules, id, call.Now) }); err != nil {
+	if err := s.update(ctx, call, f, func(c *challenge.Challenge) error { return c.Claim(rules, id, call.Now) }); err != nil {
 		return err
 	}
 
@@ -39,10 +40,10 @@ func (s *Service) Verify(ctx context.Context, call *Call, f Found, guess string)
 		if !s.Matches(code.key, code.Hash, f.ID, guess) || f.isRetiredTestCode(call, guess) {
 			continue
 		}
-		text, _ := claimed.NewestText()
-		call.Audit.TimeToVerify, call.Audit.Provider = call.Now.Sub(code.SentAt), text.Provider
-		return s.Gate.RecordRightCode(ctx, call, admissionRequest(&claimed, code.Code), func() error {
-			return s.update(ctx, call, &f, func(c *challenge.Challenge) error { return c.Confirm(rules, id, code.Code, call.Now) })
+		newest, _ := claimed.NewestMessage()
+		call.Audit.TimeToVerify, call.Audit.Provider, call.Audit.Channel = call.Now.Sub(code.SentAt), newest.Provider, code.Channel
+		return s.Gate.RecordRightCode(ctx, call, admissionRequest(&claimed, code.Channel, code.Code), func() error {
+			return s.update(ctx, call, f, func(c *challenge.Challenge) error { return c.Confirm(rules, id, code.Code, call.Now) })
 		})
 	}
 	return challenge.WrongCodeError{AttemptsRemaining: claimed.AttemptsRemaining(rules)}

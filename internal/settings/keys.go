@@ -25,8 +25,8 @@ func into[T any](field *T, read reader[T]) func([]byte) error {
 }
 
 var (
-	dailyTexts = integer(0, 1_000_000_000)
-	hostname   = matching(`[A-Za-z0-9.-]{1,253}`, "a bare host name")
+	dailyBudget = integer(0, 1_000_000_000)
+	hostname    = matching(`[A-Za-z0-9.-]{1,253}`, "a bare host name")
 )
 
 func (s *Settings) keys() []key {
@@ -48,6 +48,7 @@ func (s *Settings) keys() []key {
 			"auth.public_purposes", `["verify-phone-fan","login-2fa","verify-phone-profile","2fa-setup"]`,
 			into(&s.PublicPurposes, list(oneOf(challenge.Purposes()...))),
 		},
+		{"auth.sign_in_channels", `["sms"]`, into(&s.SignInChannels, channels)},
 
 		{"throttle.send", `"3/10m"`, into(&s.Throttles.Send, rate)},
 		{"throttle.verify", `"20/1h"`, into(&s.Throttles.Verify, rate)},
@@ -62,10 +63,12 @@ func (s *Settings) keys() []key {
 			into(&s.Policy.BlockedTypes, list(oneOf(phone.Types()...))),
 		},
 		{"sms.extra_mobile_ranges", `[]`, into(&s.ExtraMobiles, list(mobileRange))},
-		{"sms.daily_budget", `1000`, into(&s.Budget.Daily, dailyTexts)},
-		{"sms.daily_budget_by_country", `{}`, into(&s.Budget.ByCountry, byRegion(dailyTexts))},
-		{"sms.abroad_budget", `null`, into(&s.Budget.Abroad, orNull(dailyTexts))},
-		{"sms.known_phone_budget", `0`, into(&s.Budget.KnownPhones, dailyTexts)},
+		{"sms.daily_budget", `1000`, into(&s.Budget.Daily, dailyBudget)},
+		{"sms.daily_budget_by_country", `{}`, into(&s.Budget.ByCountry, byRegion(dailyBudget))},
+		{"sms.abroad_budget", `null`, into(&s.Budget.Abroad, orNull(dailyBudget))},
+		{"sms.known_phone_budget", `0`, into(&s.Budget.KnownPhones, dailyBudget)},
+		{"whatsapp.daily_budget", `1000`, into(&s.Budget.WhatsApp, dailyBudget)},
+		{"call.daily_budget", `100`, into(&s.Budget.Calls, dailyBudget)},
 
 		{"sms.by_country", `{}`, into(&s.countryValues, byRegion(Parse))},
 		{"external.sms.twilio_callback_url", `""`, into(&s.Delivery.TwilioCallbackURL, optional(secureURL))},
@@ -85,7 +88,7 @@ func (s *Sending) keys() []key {
 	origination := matching(`\+?\d{5,14}`, "5 to 14 digits, with or without a plus")
 	indiaID := matching(`\w{1,50}`, "1 to 50 letters or digits")
 	awsID := matching(`[\w:/-]{1,256}`, "its id or ARN")
-	return []key{
+	return append(s.channelKeys(), []key{
 		{"sms.brand", `""`, into(&s.Style.Brand, checked(text, message.CheckBrand))},
 		{"sms.webotp_domain", `""`, into(&s.Style.WebOTPDomain, checked(text, message.CheckDomain))},
 		{"sms.android_app_hash", `""`, into(&s.Style.AndroidAppHash, checked(text, message.CheckAppHash))},
@@ -107,5 +110,5 @@ func (s *Sending) keys() []key {
 		{"external.sms.notify_configuration_id", `""`, into(&s.Delivery.NotifyConfigurationID, optional(awsID))},
 		{"external.sms.notify_template_id", `""`, into(&s.Delivery.NotifyTemplateID, optional(awsID))},
 		{"external.sms.webhook_url", `""`, into(&s.Delivery.WebhookURL, optional(secureURL))},
-	}
+	}...)
 }

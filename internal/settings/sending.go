@@ -10,10 +10,12 @@ import (
 	"github.com/phone-otp/phone-otp/internal/delivery/message"
 )
 
-// Sending is how texts are worded and who carries them. It can differ by country.
+// Sending is how codes are sent: by which channels and providers, and in what words. It can differ by country.
 type Sending struct {
 	// Country is the key in sms.by_country, or "" for all other countries.
-	Country  string
+	Country string
+	// Offered holds the channels that users may choose, in order.
+	Offered  []delivery.Channel
 	Style    message.Options
 	Delivery delivery.Config
 }
@@ -55,7 +57,7 @@ func (s *Settings) resolveCountries() (problems []error) {
 }
 
 func (s *Sending) override(values Values) []error {
-	if problems := apply(s.keys(), values, "%.60q is not a provider, sender or text setting"); problems != nil {
+	if problems := apply(s.keys(), values, "%.60q is not a channel, provider, sender or text setting"); problems != nil {
 		return problems
 	}
 	problems := s.conflicts()
@@ -73,7 +75,7 @@ func (s *Sending) textCanVary() bool {
 }
 
 func (s *Sending) conflicts() []error {
-	d, problems := s.Delivery, []error{s.Style.Check()}
+	d, problems := s.Delivery, append(s.channelConflicts(), s.Style.Check())
 	for _, need := range []struct{ provider, key, value string }{
 		{delivery.SNSSecondary, "external.sms.sns_secondary_region", d.SecondaryRegion},
 		{delivery.AWSNotify, "external.sms.notify_configuration_id", d.NotifyConfigurationID},

@@ -19,7 +19,7 @@ func TestByCountryAndProviders(t *testing.T) {
 		byCountry + `{"UK":{}}`:                                                                       "GB",
 		byCountry + `{"GB":{},"gb":{}}`:                                                               "GB appears twice",
 		byCountry + `{"GB":"twilio"}`:                                                                 "must be a JSON object",
-		byCountry + `{"GB":{"guard.mode":"off"}}`:                                                     `GB: "guard.mode" is not a provider, sender or text setting`,
+		byCountry + `{"GB":{"guard.mode":"off"}}`:                                                     `GB: "guard.mode" is not a channel, provider, sender or text setting`,
 		byCountry + `{"GB":{"sms.sender_id":"1"}}`:                                                    "GB: sms.sender_id: must be",
 		byCountry + `{"GB":{"external.sms.failover":["twilio"]}}`:                                     "GB: external.sms.twilio_from: must be set",
 		`"external.sms.twilio_from":"A",` + byCountry + `{"GB":{"external.sms.failover":["twilio"]}}`: "",

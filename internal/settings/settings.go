@@ -10,6 +10,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/phone-otp/phone-otp/internal/delivery"
+
 	"github.com/phone-otp/phone-otp/internal/admission/limit"
 	"github.com/phone-otp/phone-otp/internal/challenge"
 	"github.com/phone-otp/phone-otp/internal/phone"
@@ -24,6 +26,8 @@ type Settings struct {
 	ExtraMobiles   []phone.Range
 	TestNumbers    []TestNumber
 	PublicPurposes []challenge.Purpose
+	// SignInChannels are all that the purposes which open an account may use.
+	SignInChannels []delivery.Channel
 
 	Throttles    Throttles
 	PhonePerHour int
@@ -48,7 +52,7 @@ type Throttles struct {
 	EarnedPerVerification int
 }
 
-// Budget is texts per UTC day.
+// Budget is messages per UTC day.
 type Budget struct {
 	Daily     int
 	ByCountry map[string]int
@@ -57,6 +61,13 @@ type Budget struct {
 	Abroad *int
 	// KnownPhones is the further texts that backends may ask for, once Daily is spent.
 	KnownPhones int
+	// Those are all for SMS. Each other channel has one budget.
+	WhatsApp, Calls int
+}
+
+// Of is a channel's whole budget.
+func (b Budget) Of(channel delivery.Channel) int {
+	return map[delivery.Channel]int{delivery.SMS: b.Daily, delivery.WhatsApp: b.WhatsApp, delivery.Call: b.Calls}[channel]
 }
 
 // Guard is the operator's choices for the pumping guard.

@@ -69,7 +69,7 @@ func closedForm(deployed Values, name string, bad json.RawMessage) Values {
 		return as(true)
 	case "guard.mode":
 		return as(GuardEnforce)
-	case "sms.daily_budget", "sms.abroad_budget", "sms.known_phone_budget":
+	case "sms.daily_budget", "sms.abroad_budget", "sms.known_phone_budget", "whatsapp.daily_budget", "call.daily_budget":
 		return as(0)
 	case "auth.public_purposes":
 		return as(readableEntries(bad, oneOf(challenge.Purposes()...)))
@@ -82,6 +82,11 @@ func closedForm(deployed Values, name string, bad json.RawMessage) Values {
 			return as(countries)
 		}
 		return paused()
+	case "channels.offered", "auth.sign_in_channels":
+		if known := readableEntries(bad, channel); len(known) > 0 {
+			return as(known)
+		}
+		return as(Defaults()[name])
 	case "sms.blocked_number_types":
 		// An unknown entry may be a misspelling of one that the deployment blocks.
 		isType := oneOf(phone.Types()...)
@@ -94,7 +99,7 @@ func closedForm(deployed Values, name string, bad json.RawMessage) Values {
 		readable := map[string]int{}
 		for country, value := range budgets {
 			if code, err := phone.CheckRegion(country); err == nil {
-				n, _ := dailyTexts(value) // A bad one gives 0.
+				n, _ := dailyBudget(value) // A bad one gives 0.
 				if earlier, twice := readable[code]; !twice || n < earlier {
 					readable[code] = n
 				}

@@ -23,7 +23,7 @@ type paid struct {
 func spendAll(t *testing.T, b *Budget, limit int, now time.Time) (texts []paid) {
 	for len(texts) < 2000 {
 		undo := new(store.UndoLog)
-		used, err := b.Spend(t.Context(), Overall, limit, Text{rand.Text(), now, undo})
+		used, err := b.Spend(t.Context(), Overall, limit, Message{rand.Text(), now, undo})
 		if errors.Is(err, ErrSpent) {
 			return texts
 		}
@@ -89,7 +89,7 @@ func TestFullShardsAreNotProbedAgainForAWhile(t *testing.T) {
 	table := &countingStore{Store: memory.New()}
 	b, limits := New(table), shards
 	elsewhere := new(store.UndoLog)
-	if _, err := New(table).Spend(t.Context(), Overall, limits, Text{"elsewhere", noon, elsewhere}); err != nil {
+	if _, err := New(table).Spend(t.Context(), Overall, limits, Message{"elsewhere", noon, elsewhere}); err != nil {
 		t.Fatal(err)
 	}
 	spendAll(t, b, limits, noon)

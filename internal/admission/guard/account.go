@@ -15,7 +15,7 @@ const (
 type account struct {
 	scope
 	balance
-	// limit is the debt at which the account refuses texts.
+	// limit is the debt at which the account refuses messages.
 	limit int64
 	// stored is the balance as the table has it.
 	stored store.Record[balance]
@@ -31,15 +31,15 @@ func decodeAccount(s scope, item store.Item, now time.Time) (account, error) {
 	return account{s, r.Value.at(s.kind, now), s.kind.limit, r}, nil
 }
 
-// full reports whether the account refuses texts.
+// full reports whether the account refuses messages.
 func (a account) full() bool { return a.debt() >= a.limit }
 
-// suspect reports whether the account's texts must also be paid by a pool.
+// suspect reports whether the account's messages must also be paid by a pool.
 func (a account) suspect() bool {
 	return a.kind != nil && a.kind.suspectAt > 0 && a.debt() >= a.kind.suspectAt
 }
 
-// opensAt is when a full account would next take a text, if nobody asked meanwhile.
+// opensAt is when a full account would next take a message, if nobody asked meanwhile.
 func (a account) opensAt() time.Time {
 	return time.Unix(a.AsOf, 0).Add(time.Duration(a.debt()-a.limit+1) * a.kind.leakEvery).UTC()
 }
@@ -64,7 +64,7 @@ func (a account) replacement() (*store.Replacement, error) {
 
 // needsRepaying is false where a right code would change next to nothing, which spares most writes. One
 // case is an account that is an eighth over its cap of credit, halfway to being cut back. The other is a
-// range that owes a single text: that is soon forgiven, and a range's credit would fade within hours.
+// range that owes a single message: that is soon forgiven, and a range's credit would fade within hours.
 func (a account) needsRepaying() bool {
 	return a.credit() < a.kind.maxCredit*9/8 && (a.kind != numberRange || a.debt() != 1)
 }

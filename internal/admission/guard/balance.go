@@ -18,7 +18,7 @@ type balance struct {
 	Refused int64 `json:"refused,omitempty"`
 }
 
-// debt is the number of texts that nothing has paid for. Below zero it is credit.
+// debt is the number of messages that nothing has paid for. Below zero it is credit.
 func (b balance) debt() int64 { return b.sent - b.repaid - b.Forgiven }
 
 // credit is the debt below zero.
@@ -31,7 +31,7 @@ func (b balance) sentAtDebt(debt int64) int64 { return debt + b.repaid + b.Forgi
 // steps of the kind's leakEvery, and lets credit run a quarter over the cap before cutting it back.
 func (b balance) at(k *kind, now time.Time) balance {
 	if b == (balance{}) {
-		// A refusal then writes nothing for a scope that has never had a text.
+		// A refusal then writes nothing for a scope that has never had a message.
 		return b
 	}
 	if b.AsOf == 0 {
@@ -50,7 +50,7 @@ func (b balance) at(k *kind, now time.Time) balance {
 	}
 	elapsed := steps * k.leakEvery
 	b.AsOf += int64(elapsed.Seconds())
-	// A step often fades less than one text. Rounding by a fraction that is spread evenly over the steps
+	// A step often fades less than one message. Rounding by a fraction that is spread evenly over the steps
 	// keeps the half-life true, and every instance rounds alike.
 	_, rounding := math.Modf(float64(b.AsOf) / k.leakEvery.Seconds() * math.Phi)
 	b.Forgiven -= int64(float64(b.credit())*(1-math.Exp2(-float64(elapsed)/float64(k.halfLife))) + rounding)

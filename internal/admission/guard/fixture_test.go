@@ -178,7 +178,7 @@ func (f *fixture) ledgers() (all []string) {
 	f.Helper()
 	f.ok(f.table.Scan(f.Context(), "guard#", func(key string, item store.Item) error {
 		maps.DeleteFunc(item.Counts, func(_ string, n int64) bool { return n == 0 })
-		if len(item.Counts) > 0 || strings.HasPrefix(key, KnownKey("")) {
+		if len(item.Counts) > 0 || strings.HasPrefix(key, KnownKey("sms", "")) {
 			all = append(all, fmt.Sprint(key, item.Counts, string(item.Doc)))
 		}
 		return nil

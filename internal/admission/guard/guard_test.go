@@ -164,7 +164,7 @@ func TestDeletingItsItemForgetsAKnownPhone(t *testing.T) {
 	f := newFixture(t)
 	f.signUp(inRange(999))
 	f.flood(30, inRange)
-	f.ok(f.table.Delete(t.Context(), KnownKey(f.text(inRange(999)).PhoneKey)))
+	f.ok(f.table.Delete(t.Context(), KnownKey("sms", f.text(inRange(999)).PhoneKey)))
 	f.expect(inRange(999), "range_restricted")
 }
 

@@ -14,17 +14,17 @@ func (g *Guard) judge(ctx context.Context, req Request, undo *store.UndoLog) (De
 	err := g.store.Together(
 		func() (err error) { operator, err = g.overrides.Get(ctx); return err },
 		func() (err error) {
-			accounts, err = readAccounts(ctx, g.store, req.At, scopesOf(req.Phone, req.Source)...)
+			accounts, err = readAccounts(ctx, g.store, req.At, scopesOf(req.Channel, req.Phone, req.Source)...)
 			return err
 		},
 	)
 	if err != nil {
 		return Decision{}, err
 	}
-	// A text that passes in spite of its scopes is not charged to them, so that their debt stays within
+	// A message that passes in spite of its scopes is not charged to them, so that their debt stays within
 	// reach of the next right codes. Its own right code refills no pool, which bots would only drain again.
 	exempt := func(reason string) (Decision, error) {
-		return Decision{Reason: reason, Charge: newCharge(req.Source, nil)}, nil
+		return Decision{Reason: reason, Charge: newCharge(req, nil)}, nil
 	}
 	switch operator.match(req) {
 	case Blocked:
@@ -36,9 +36,9 @@ func (g *Guard) judge(ctx context.Context, req Request, undo *store.UndoLog) (De
 	accounts = payers(accounts, req.Home)
 	full, err := g.charge(ctx, req, accounts, undo)
 	if err != nil || full == nil {
-		return Decision{Reason: "clear", Charge: newCharge(req.Source, accounts)}, err
+		return Decision{Reason: "clear", Charge: newCharge(req, accounts)}, err
 	}
-	switch known, err := g.IsKnown(ctx, req.PhoneKey, req.At); {
+	switch known, err := g.IsKnown(ctx, req.Channel, req.PhoneKey, req.At); {
 	case err != nil:
 		return Decision{}, err
 	case known:
@@ -49,7 +49,7 @@ func (g *Guard) judge(ctx context.Context, req Request, undo *store.UndoLog) (De
 	return Decision{Refused: true, Reason: full.name + "_restricted"}, nil
 }
 
-// payers keeps the accounts that must pay for a text: all of its own, and a pool only if those give cause.
+// payers keeps the accounts that must pay for a message: all of its own, and a pool only if those give cause.
 func payers(accounts []account, home bool) []account {
 	of := map[*kind]account{}
 	for _, a := range accounts {
@@ -67,14 +67,14 @@ func payers(accounts []account, home bool) []account {
 	return slices.DeleteFunc(accounts, func(a account) bool { return a.kind.pool && !needed[a.kind] })
 }
 
-// charge adds a text to every account, unless one is full. It then gives the kind of the narrowest that is.
+// charge adds a message to every account, unless one is full. It then gives the kind of the narrowest that is.
 func (g *Guard) charge(ctx context.Context, req Request, accounts []account, undo *store.UndoLog) (full *kind, err error) {
 	if i := slices.IndexFunc(accounts, account.full); i >= 0 {
 		return accounts[i].kind, noteRefusal(ctx, g.store, accounts, req.At)
 	}
 	counted := make([]bool, len(accounts))
 	err = forEach(g.store, accounts, func(i int, a account) (err error) {
-		counted[i], err = addText(ctx, g.store, a, req, undo)
+		counted[i], err = addMessage(ctx, g.store, a, req, undo)
 		return err
 	})
 	// Other requests may have filled an account since it was read.

@@ -7,19 +7,19 @@ import (
 
 const day = 24 * time.Hour
 
-// A kind is the rule for every scope of one sort. All amounts are in texts.
+// A kind is the rule for every scope of one sort. All amounts are in messages.
 type kind struct {
 	name string
-	// A pool pays only for doubtful texts. A kind that is bySource is left out for a text of unknown source.
+	// A pool pays only for doubtful messages. A kind that is bySource is left out for a message of unknown source.
 	pool, bySource bool
-	// limit is the debt at which a scope is full, and refuses texts.
+	// limit is the debt at which a scope is full, and refuses messages.
 	limit int64
 	// creditShare, if set, raises the limit by that share of the country's credit, up to maxLimit.
 	creditShare float64
 	maxLimit    int64
-	// suspectAt, if set, is the debt from which a scope's texts must also be paid by a pool.
+	// suspectAt, if set, is the debt from which a scope's messages must also be paid by a pool.
 	suspectAt int64
-	// One text of debt is forgiven every leakEvery. For holdFor after a request is refused, that stops
+	// One message of debt is forgiven every leakEvery. For holdFor after a request is refused, that stops
 	// at heldAt, if set. A bot that keeps asking then gains nothing by waiting.
 	leakEvery time.Duration
 	heldAt    int64
@@ -34,7 +34,7 @@ type kind struct {
 var (
 	// A scope of numberRange is two adjacent ranges of 1,000 numbers, so each number is in two of them.
 	// Any run over 1,000 adjacent numbers lies within one, and gets its limit and what leaks while it
-	// fills: 20 texts at most. Credit fades fast here, or a run could also spend what past users earned.
+	// fills: 20 messages at most. Credit fades fast here, or a run could also spend what past users earned.
 	// The hold is brief, so that a real user who tries now and then does not keep the range closed.
 	numberRange = &kind{
 		name: "range", limit: 18,

@@ -31,9 +31,9 @@ func readAccounts(ctx context.Context, s store.Store, now time.Time, scopes ...s
 	})
 }
 
-// addText charges an account if its debt is under its limit, and reports whether it did. The same write
+// addMessage charges an account if its debt is under its limit, and reports whether it did. The same write
 // stores what time has done to the balance, unless another request has done that first.
-func addText(ctx context.Context, s store.Store, a account, req Request, undo *store.UndoLog) (counted bool, err error) {
+func addMessage(ctx context.Context, s store.Store, a account, req Request, undo *store.UndoLog) (counted bool, err error) {
 	add := store.Addition{ID: req.ID, Counter: sentCounter, By: 1, Below: new(a.sentAtDebt(a.limit)), Expires: req.At.Add(retention)}
 	a.AsOf = cmp.Or(a.AsOf, req.At.Unix())
 	if add.Swap, err = a.replacement(); err != nil {
@@ -47,7 +47,7 @@ func addText(ctx context.Context, s store.Store, a account, req Request, undo *s
 	return counted, err
 }
 
-// noteRefusal holds up the debt of the accounts in which a text was refused.
+// noteRefusal holds up the debt of the accounts in which a message was refused.
 func noteRefusal(ctx context.Context, s store.Store, accounts []account, now time.Time) error {
 	return forEach(s, accounts, func(_ int, a account) error {
 		a.balance = a.refused(a.kind, now)

@@ -19,20 +19,20 @@ const maxOverrides = 30
 // overridable stops at ten digits, which keeps most whole numbers out of the table.
 var overridable = regexp.MustCompile(`^([A-Z]{2}|\+[1-9]\d{0,9})$`)
 
-// Block refuses every text to a scope for a time. A scope is a country such as "GB" or the start of
+// Block refuses every message to a scope for a time. A scope is a country such as "GB" or the start of
 // a number such as "+44740012". Where overrides overlap, the longest prefix wins, and any prefix
 // wins over a country. Running functions follow within 25 seconds.
 func Block(ctx context.Context, table store.Admin, name string, now time.Time, term time.Duration) error {
 	return override(ctx, table, Blocked, name, now, term)
 }
 
-// Allow exempts a scope, named as for Block, from restrictions for a time. Its texts add no debt.
+// Allow exempts a scope, named as for Block, from restrictions for a time. Its messages add no debt.
 func Allow(ctx context.Context, table store.Admin, name string, now time.Time, term time.Duration) error {
 	return override(ctx, table, Allowed, name, now, term)
 }
 
 // Unblock removes a scope's override, and its debt if it is restricted. The scope is named as
-// Status names it; a country includes its pools.
+// Status names it; a country includes its pools. An override holds for every channel, and a debt for one.
 func Unblock(ctx context.Context, table store.Admin, name string, now time.Time) error {
 	name = canonical(name)
 	r, err := store.Read[overrides](ctx, table, overridesKey)

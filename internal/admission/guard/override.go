@@ -17,11 +17,11 @@ const (
 type State string
 
 const (
-	// Blocked is an operator's order to refuse every text, known phones and captchas included.
+	// Blocked is an operator's order to refuse every message, known phones and captchas included.
 	Blocked State = "blocked"
 	// Allowed is an operator's order to refuse none.
 	Allowed State = "allowed"
-	// Restricted is the guard's own finding that too few texts are verified.
+	// Restricted is the guard's own finding that too few messages are verified.
 	Restricted State = "restricted"
 )
 

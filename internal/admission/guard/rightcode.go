@@ -6,6 +6,8 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/phone-otp/phone-otp/internal/delivery"
+
 	"github.com/phone-otp/phone-otp/internal/audit"
 	"github.com/phone-otp/phone-otp/internal/settings"
 	"github.com/phone-otp/phone-otp/internal/store"
@@ -15,18 +17,20 @@ import (
 const knownFor = 30 * day
 
 // KnownKey names the item that remembers a verified phone, so that an erasure can delete it.
-func KnownKey(phoneKey string) string { return "guard#recent#" + phoneKey }
+func KnownKey(channel delivery.Channel, phoneKey string) string {
+	return "guard#recent#" + onChannel(channel, phoneKey)
+}
 
-// IsKnown reports whether the phone has had a right code lately.
-func (g *Guard) IsKnown(ctx context.Context, phoneKey string, now time.Time) (bool, error) {
-	until, err := store.Read[int64](ctx, g.store, KnownKey(phoneKey))
+// IsKnown reports whether the phone has had a right code lately, on this channel.
+func (g *Guard) IsKnown(ctx context.Context, channel delivery.Channel, phoneKey string, now time.Time) (bool, error) {
+	until, err := store.Read[int64](ctx, g.store, KnownKey(channel, phoneKey))
 	return now.Unix() < until.Value, err
 }
 
 func (g *Guard) remember(ctx context.Context, req Request) error {
 	until := req.At.Add(knownFor).Truncate(time.Second)
 	item := store.Item{Doc: strconv.AppendInt(nil, until.Unix(), 10), Version: req.ID}
-	_, err := g.store.Swap(ctx, KnownKey(req.PhoneKey), store.AnyVersion, item, until)
+	_, err := g.store.Swap(ctx, KnownKey(req.Channel, req.PhoneKey), store.AnyVersion, item, until)
 	return err
 }
 
@@ -37,7 +41,7 @@ type Repayment struct {
 	scopes []scope
 }
 
-// Owed finds what the right code of the text with code.Charge should repay, and writes nothing. An account
+// Owed finds what the right code of the message with code.Charge should repay, and writes nothing. An account
 // that cannot be read is repaid.
 func (g *Guard) Owed(ctx context.Context, s *settings.Settings, code Request) Repayment {
 	switch off := s.Guard.Mode == settings.GuardOff; {

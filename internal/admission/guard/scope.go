@@ -5,6 +5,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/phone-otp/phone-otp/internal/delivery"
+
 	"github.com/phone-otp/phone-otp/internal/phone"
 )
 
@@ -12,17 +14,17 @@ import (
 const keyPrefix = "guard#debt#"
 
 // Source is where a request came from, as keyed hashes in capitals and digits. The zero value is
-// an unknown one, whose texts are judged by their destination alone.
+// an unknown one, whose messages are judged by their destination alone.
 type Source struct{ Address, Network string }
 
-// A scope is a set of texts that share one balance. Its name is the one that operators see.
+// A scope is a set of messages that share one balance. Its name is the one that operators see.
 type scope struct {
 	kind *kind
 	name string
 }
 
-// scopesOf lists the scopes that a text to n from this source can be in, narrowest first.
-func scopesOf(n phone.Number, from Source) []scope {
+// scopesOf lists the scopes that a message to n from this source can be in, narrowest first.
+func scopesOf(channel delivery.Channel, n phone.Number, from Source) []scope {
 	number := phone.Identity(n.E164)
 	itsRange := number[:len(number)-3]
 	// The shortest numbers would otherwise share a prefix with another calling code.
@@ -38,7 +40,22 @@ func scopesOf(n phone.Number, from Source) []scope {
 		{country, n.Country},
 		{unproven, unproven.name},
 	}
-	return slices.DeleteFunc(scopes, func(s scope) bool { return s.kind.bySource && from == Source{} })
+	return allOnChannel(channel, slices.DeleteFunc(scopes, func(s scope) bool { return s.kind.bySource && from == Source{} }))
+}
+
+// onChannel gives a name its channel, as in "whatsapp:GB". SMS has the bare name.
+func onChannel(channel delivery.Channel, name string) string {
+	if channel.IsZero() {
+		return name
+	}
+	return string(channel) + ":" + name
+}
+
+func allOnChannel(channel delivery.Channel, scopes []scope) []scope {
+	for i := range scopes {
+		scopes[i].name = onChannel(channel, scopes[i].name)
+	}
+	return scopes
 }
 
 // rangeBefore is the range below one such as "+447400123". A pair of ranges is named by its first.
@@ -65,10 +82,14 @@ func scopeAt(key string) (scope, bool) {
 // scopesNamed lists the scopes that an operator may mean by a name. A country stands for its pools too,
 // and a range for both pairs that it is in.
 func scopesNamed(name string) []scope {
-	name = phone.Identity(name)
+	channel, bare, named := strings.Cut(name, ":")
+	if !named {
+		channel, bare = "", name
+	}
+	name = phone.Identity(bare)
 	scopes := []scope{countrysPool(suspects, name), countrysPool(newcomers, name), {numberRange, rangeBefore(name)}}
 	for _, k := range kinds {
 		scopes = append(scopes, scope{k, name})
 	}
-	return scopes
+	return allOnChannel(delivery.Channel(strings.ToLower(channel)), scopes)
 }

@@ -13,12 +13,13 @@ import (
 
 // Entry is one scope that is overridden or restricted.
 type Entry struct {
-	// Scope is a country, the start of a number, a pool such as "GB/suspects", or an address's digest.
+	// Scope is a country, the start of a number, a pool such as "GB/suspects", or an address's digest. A
+	// restriction on a channel other than SMS starts with that, as in "whatsapp:GB".
 	Scope string
 	State State
 	// Why is a phrase for people to read.
 	Why string
-	// Until is when an override ends, or when a restricted scope would next take a text if nobody asked meanwhile.
+	// Until is when an override ends, or when a restricted scope would next take a message if nobody asked meanwhile.
 	Until time.Time
 }
 
@@ -56,7 +57,7 @@ func Status(ctx context.Context, table store.Admin, now time.Time) ([]Entry, err
 	return entries, nil
 }
 
-// restriction describes a scope if it would refuse a text now, and is otherwise nil.
+// restriction describes a scope if it would refuse a message now, and is otherwise nil.
 func restriction(ctx context.Context, table store.Admin, s scope, now time.Time) (*Entry, error) {
 	item, err := table.Get(ctx, s.key())
 	if err != nil {
@@ -85,5 +86,5 @@ func describe(ctx context.Context, table store.Admin, s scope, item store.Item, 
 	if s.kind == numberRange {
 		what = "this range and the next"
 	}
-	return &Entry{s.name, Restricted, fmt.Sprintf("%s: %d unverified texts against a limit of %d", what, a.debt(), a.limit), a.opensAt()}, nil
+	return &Entry{s.name, Restricted, fmt.Sprintf("%s: %d unverified messages against a limit of %d", what, a.debt(), a.limit), a.opensAt()}, nil
 }

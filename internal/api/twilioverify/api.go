@@ -1,4 +1,4 @@
-// Package twilioverify serves the part of Twilio Verify's API that verifies phones by SMS, over the same
+// Package twilioverify serves the part of Twilio Verify's API that verifies phones, over the same
 // use cases as our own routes.
 //
 // A verification is a challenge whose id is its SID. Our own routes take only UUIDs and these only SIDs,

@@ -11,6 +11,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/phone-otp/phone-otp/internal/delivery"
+
 	"github.com/phone-otp/phone-otp/internal/admission"
 	"github.com/phone-otp/phone-otp/internal/api"
 	"github.com/phone-otp/phone-otp/internal/challenge"
@@ -62,14 +64,18 @@ func (r *request) sendRequest() (req otp.Request, err error) {
 	if err != nil {
 		return req, err
 	}
-	if !strings.EqualFold(form.Get("Channel"), "sms") {
-		return req, invalid("Channel", "must be sms, the only one that phone-otp has")
+	// Twilio's auto is not ours: it starts with a silent check by the carrier.
+	if req.Channel = delivery.Channel(strings.ToLower(form.Get("Channel"))); !slices.Contains(delivery.Channels(), req.Channel) {
+		return req, invalid("Channel", fmt.Sprint("must be one of ", delivery.Channels()))
 	}
 	if risk := form.Get("RiskCheck"); risk != "" && !strings.EqualFold(risk, "enable") {
 		return req, invalid("RiskCheck", "cannot be turned off for one request; see otpctl guard allow")
 	}
 	if r.Client, err = api.ParseClient(form.Get("DeviceIp")); err != nil {
 		return req, invalid("DeviceIp", err)
+	}
+	if req.Channel == delivery.Call && form.Get("SendDigits") != "" {
+		return req, invalid("SendDigits", "is not supported by phone-otp")
 	}
 	if req.Phone, err = r.phone(form.Get("To")); err != nil {
 		return req, err

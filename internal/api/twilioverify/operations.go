@@ -32,7 +32,7 @@ func (a API) check(ctx context.Context, r *request) error {
 	if err != nil {
 		return err
 	}
-	err = a.Service.Verify(ctx, &r.Call, found, code)
+	err = a.Service.Verify(ctx, &r.Call, &found, code)
 	status := "approved"
 	switch wrong, isWrong := errors.AsType[challenge.WrongCodeError](err); {
 	case isWrong && wrong.AttemptsRemaining > 0:
@@ -43,7 +43,7 @@ func (a API) check(ctx context.Context, r *request) error {
 		return err
 	}
 	c := found.Challenge()
-	r.status, r.body = http.StatusOK, common(found.ID, c.Phone.E164, status, c.AllCodes()[0].SentAt, r.Now)
+	r.status, r.body = http.StatusOK, common(found.ID, c.Phone.E164, status, cmp.Or(c.ProvedBy, c.Current().Channel), c.AllCodes()[0].SentAt, r.Now)
 	r.body["sna_attempts_error_codes"] = []string{}
 	return err
 }

@@ -12,6 +12,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/phone-otp/phone-otp/internal/delivery"
+
 	"github.com/aws/aws-lambda-go/events"
 
 	"github.com/phone-otp/phone-otp/internal/admission/limit"
@@ -25,9 +27,9 @@ type object = map[string]any
 // timestamp has no fraction, with which some of Twilio's SDKs would leave it as a string.
 func timestamp(t time.Time) string { return t.UTC().Format(time.RFC3339) }
 
-func common(sid, to, status string, created, updated time.Time) object {
+func common(sid, to, status string, channel delivery.Channel, created, updated time.Time) object {
 	return object{
-		"sid": sid, "service_sid": ServiceSID, "account_sid": AccountSID, "to": to, "channel": "sms",
+		"sid": sid, "service_sid": ServiceSID, "account_sid": AccountSID, "to": to, "channel": channel,
 		"status": status, "valid": status == "approved", "amount": nil, "payee": nil,
 		"date_created": timestamp(created), "date_updated": timestamp(updated),
 	}
@@ -36,12 +38,12 @@ func common(sid, to, status string, created, updated time.Time) object {
 // verification is never "approved", which only the one check that succeeds may say.
 func (r *request) verification(v otp.View) object {
 	status := cmp.Or(map[challenge.Status]string{challenge.Canceled: "canceled", challenge.Exhausted: "max_attempts_reached"}[v.Status], "pending")
-	attempts := make([]object, len(v.SentAt))
-	for i, at := range v.SentAt {
+	attempts := make([]object, len(v.Messages))
+	for i, m := range v.Messages {
 		sum := sha256.Sum256(fmt.Append(nil, v.ID, i))
-		attempts[i] = object{"time": timestamp(at), "channel": "sms", "attempt_sid": fmt.Sprintf("VL%x", sum[:16])}
+		attempts[i] = object{"time": timestamp(m.SentAt), "channel": m.Channel, "attempt_sid": fmt.Sprintf("VL%x", sum[:16])}
 	}
-	body := common(v.ID, v.Phone.E164, status, v.SentAt[0], v.ChangedAt)
+	body := common(v.ID, v.Phone.E164, status, v.Channel, v.Messages[0].SentAt, v.ChangedAt)
 	body["lookup"], body["sna"], body["send_code_attempts"], body["url"] = object{}, nil, attempts, r.serviceURL()+"/Verifications/"+v.ID
 	return body
 }
@@ -77,7 +79,8 @@ var failures = map[string]failure{
 	"cap_reached":        tooManySent, "phone_limit": tooManySent, "cooldown": concurrent,
 
 	"destination_not_allowed": {403, 60605, "Verification delivery attempt blocked: the country or the type of number is not allowed"},
-	"undeliverable":           {400, 60200, invalid("To", "cannot be texted").Error()},
+	"channel_not_available":   {400, 60223, "Delivery channel disabled: it is not in channels.offered for this country"},
+	"undeliverable":           {400, 60200, invalid("To", "cannot be reached on this channel").Error()},
 	"opted_out":               {400, 21610, "Attempt to send to unsubscribed recipient. This number has opted out of texts. Its owner can reply START to the sender"},
 	"guard":                   blocked, "captcha_required": blocked, "budget": blocked, "paused": blocked,
 

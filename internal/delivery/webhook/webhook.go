@@ -73,10 +73,10 @@ func (p Provider) post(ctx context.Context, id, secret string, cfg delivery.Conf
 
 func payload(cfg delivery.Config, m delivery.Message, now time.Time) []byte {
 	data := map[string]any{
-		"to": m.To, "text": m.Text, "code": m.Code, "country": m.Country, "language": m.Language,
+		"channel": m.Channel, "to": m.To, "text": m.Text, "code": m.Code, "country": m.Country, "language": m.Language,
 		"expiresInSeconds": int(m.Lifetime.Seconds()),
 	}
-	if cfg.SenderID != "" {
+	if cfg.SenderID != "" && m.Channel == delivery.SMS {
 		data["senderId"] = cfg.SenderID
 	}
 	// It holds only strings and numbers.

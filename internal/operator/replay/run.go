@@ -8,6 +8,8 @@ import (
 	"strconv"
 	"time"
 
+	"github.com/phone-otp/phone-otp/internal/delivery"
+
 	"github.com/phone-otp/phone-otp/internal/admission"
 	"github.com/phone-otp/phone-otp/internal/api"
 	"github.com/phone-otp/phone-otp/internal/audit"
@@ -102,7 +104,7 @@ func (r *replayer) replay(ctx context.Context, id string, row row) error {
 	}
 	call := &admission.Call{ID: id, Now: r.now, Client: row.client, Settings: r.settings, Audit: new(audit.Entry)}
 	number := r.phones[row.visit]
-	req := admission.Request{Phone: number.Number, TestNumber: number.test, Resend: row.event == Resend, Charge: state.charge}
+	req := admission.Request{Phone: number.Number, Channel: delivery.SMS, TestNumber: number.test, Resend: row.event == Resend, Charge: state.charge}
 	if visit.Backend {
 		req.Allowance = admission.BackendLogin
 	}

@@ -3,6 +3,8 @@ package support
 import (
 	"context"
 
+	"github.com/phone-otp/phone-otp/internal/delivery"
+
 	"github.com/phone-otp/phone-otp/internal/admission"
 	"github.com/phone-otp/phone-otp/internal/admission/guard"
 	"github.com/phone-otp/phone-otp/internal/otp"
@@ -60,8 +62,13 @@ func (d Records) Forget(ctx context.Context, n phone.Number) (e Erased, err erro
 	if e.Limits, err = d.deleteLimits(ctx, digests); err != nil {
 		return e, err
 	}
-	e.GuardMemory, err = d.deleteEach(ctx, digests, guard.KnownKey)
-	return e, err
+	for _, channel := range delivery.Channels() {
+		deleted, err := d.deleteEach(ctx, digests, func(digest string) string { return guard.KnownKey(channel, digest) })
+		if e.GuardMemory += deleted; err != nil {
+			return e, err
+		}
+	}
+	return e, nil
 }
 
 // deleteEach deletes the item of each digest, and counts those that were there.

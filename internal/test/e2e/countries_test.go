@@ -69,7 +69,7 @@ func TestWebhookGetsTheTextAndSurvivesARotation(t *testing.T) {
 			return
 		}
 		equal(t, "JSON", json.NewDecoder(req.Body).Decode(&event), nil)
-		r.Cloud.Inbox.Receive(event.Data.To, event.Data.Text)
+		r.Cloud.Inbox.Receive("sms", event.Data.To, event.Data.Text)
 	})}
 	r.AddSecret("OTP_WEBHOOK_SECRET", "whsec_"+strings.Repeat("A", 32))
 	id, code := r.Open(phone)

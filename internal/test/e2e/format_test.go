@@ -39,6 +39,7 @@ func TestFormat1OpensWhole(t *testing.T) {
 	r, d := restore(t)
 	equal(t, "the open challenge", want(t, r.Challenge(d.Open, client), ok).Data, rig.Body{
 		"challengeId": d.Open, "purpose": "verify-phone-fan", "phoneMask": "+44 ••• ••• 3456", "status": "pending", "attemptsRemaining": 3,
+		"channel": "sms", "channels": []string{"sms"},
 		"expiresAt": "2026-04-29T20:15:55.000Z", "resendAvailableAt": "2026-04-29T20:06:25.000Z",
 	})
 	want(t, r.Challenge(d.Open, client), throttled)

@@ -89,7 +89,7 @@ func TestOnlyAConfirmedCodeEarnsCredit(t *testing.T) {
 		id, old := r.Open(phone)
 		r.BeforeCompare = once(func() { resend(t, r, id) })
 		want(t, r.Verify(id, old), invalid)
-		equal(t, "a phone is known", strings.Contains(fmt.Sprintf("%s", must.Get(rig.Dump(r.Cloud))), guard.KnownKey("")), false)
+		equal(t, "a phone is known", strings.Contains(fmt.Sprintf("%s", must.Get(rig.Dump(r.Cloud))), guard.KnownKey("sms", "")), false)
 		equal(t, "texts repaid", repaid(r), 0)
 	})
 	t.Run("a code whose text was only flagged", func(t *testing.T) {

@@ -165,6 +165,8 @@ func scattered(i int) string {
 }
 
 // textOf is the message in a call to a provider, whether or not the call got through.
-func textOf(c rig.WireCall) string { return c.Form.Get("Message") + c.Form.Get("Body") }
+func textOf(c rig.WireCall) string {
+	return c.Form.Get("Message") + c.Form.Get("Body") + rig.ReadWebhook(c.Body).Text
+}
 
 func codeOf(c rig.WireCall) string { return local.Text{Message: textOf(c)}.Code() }

@@ -206,7 +206,7 @@ func TestCreateHonoursOrRefusesEachParameterByName(t *testing.T) {
 	equal(t, "others", []string{
 		create(r.Instance, " 447400123456").Key(), create(r.Instance, phone, `{"To"`, "x").Key(), check(r.Instance, "123"),
 		r.Twilio("POST /Verifications", "To", phone, "Channel", "whatsapp").Key(), create(r.Instance, "+442079460000").Key(), r.Twilio("DELETE ").Key(),
-	}, "[400 60200 400 60200 400 60200 400 60200 403 60205 404 20404]")
+	}, "[400 60200 400 60200 400 60200 400 60223 403 60205 404 20404]")
 	equal(t, "texts", texts(r), 0)
 
 	create(r.Instance, phone, "Locale", "fr", "CustomFriendlyName", "{code} Shop", "AppHash", "FA+9qCX9VSu", "RiskCheck", "enable")

@@ -44,6 +44,7 @@ type Reply struct {
 	Error struct {
 		Code, I18nKey, CorrelationID string
 		I18nVars                     map[string]int
+		Channels                     []string
 		Details                      []struct{ Message string }
 	}
 	// Line is the request's audit line.

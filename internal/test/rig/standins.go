@@ -65,7 +65,7 @@ func (t twilio) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	case r.FormValue("From")+r.FormValue("MessagingServiceSid") == "":
 		refuse(http.StatusBadRequest, 21606)
 	default:
-		t.inbox.Receive(r.FormValue("To"), r.FormValue("Body"))
+		t.inbox.Receive("sms", r.FormValue("To"), r.FormValue("Body"))
 		answer(w, http.StatusCreated, Body{"sid": "SM" + strings.ReplaceAll(uuid.NewString(), "-", ""), "status": "queued"})
 	}
 }

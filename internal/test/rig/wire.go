@@ -19,7 +19,7 @@ type WireCall struct {
 	Function string
 	// Tag is the Request's.
 	Tag any
-	// Service is dynamodb, sns, sms-voice, secretsmanager, twilio, turnstile or, for any other, the host.
+	// Service is dynamodb, sns, sms-voice, secretsmanager, twilio, webhook, turnstile or, for any other, the host.
 	Service string
 	Action  string
 	Region  string
@@ -31,7 +31,7 @@ type WireCall struct {
 
 // Texts reports whether the call asks a provider to send.
 func (c WireCall) Texts() bool {
-	return c.Service == "sns" || c.Service == "sms-voice" || c.Service == "twilio"
+	return c.Service == "sns" || c.Service == "sms-voice" || c.Service == "twilio" || c.Service == "webhook"
 }
 
 // Wire carries every call that the functions make.
@@ -50,6 +50,7 @@ func newWire(cloud *local.Cloud) *Wire {
 	secrets := &secretsManager{versions: map[string][]string{}}
 	return &Wire{secrets: secrets, services: map[string]http.Handler{
 		"dynamodb": cloud, "sns": cloud, "sms-voice": cloud, "secretsmanager": secrets, "twilio": twilio{cloud.Inbox}, "turnstile": new(turnstile),
+		"webhook": webhook{cloud.Inbox},
 	}}
 }
 
@@ -131,7 +132,7 @@ func identify(r *http.Request) WireCall {
 	if scope := strings.Split(r.Header.Get("Authorization"), "/"); len(scope) > 4 && strings.HasPrefix(scope[0], "AWS4") {
 		c.Region, c.Service = scope[2], scope[3]
 	}
-	c.Service = cmp.Or(map[string]string{"api.twilio.com": "twilio", "challenges.cloudflare.com": "turnstile"}[c.Service], c.Service)
+	c.Service = cmp.Or(map[string]string{"api.twilio.com": "twilio", "challenges.cloudflare.com": "turnstile", webhookHost: "webhook"}[c.Service], c.Service)
 	var fields struct {
 		SecretID string
 		Key      struct{ PK struct{ S string } }
