@@ -62,7 +62,7 @@ type Challenge struct {
 	Codes []Code
 	// Unconfirmed means that the last of Codes is from a resend that never said whether its message went.
 	Unconfirmed bool
-	// Guesses holds the id of each request that spent an attempt.
+	// Guesses holds the id of each request whose attempt still counts.
 	Guesses    []string
 	Resends    int
 	Deliveries []Delivery

@@ -48,6 +48,15 @@ func (c *Challenge) Claim(r Rules, id string, now time.Time) error {
 	return err
 }
 
+// LiveFor is Live for the guess that a request has claimed. That leaves out a code which was stored after the
+// claim, because Finish will not count the guess against it.
+func (c *Challenge) LiveFor(r Rules, id string, now time.Time) []Code {
+	later := c.codeInTurn()
+	return slices.DeleteFunc(c.Live(r, now), func(code Code) bool {
+		return later != nil && code.Hash == later.Hash && slices.Index(c.Guesses, id) < c.Turn.EarlierGuesses
+	})
+}
+
 // Confirm uses up the challenge for a claimed guess that matched a code. It holds only if that code
 // was neither used nor replaced during the comparison.
 func (c *Challenge) Confirm(r Rules, id string, matched Code, now time.Time) error {

@@ -20,19 +20,19 @@ func (s *Service) Verify(ctx context.Context, call *Call, f *Found, guess string
 		return err
 	}
 	// The keys are fetched before the claim, so that one that cannot be had costs no attempt.
-	live, err := s.liveCodes(ctx, call, f.Challenge())
+	asRead := f.Challenge().Live(rules, call.Now)
+	live, err := s.withKeys(ctx, asRead)
 	if err != nil {
 		return err
 	}
-	asRead := f.Challenge().Live(rules, call.Now)
 	if err := s.update(ctx, call, f, func(c *challenge.Challenge) error { return c.Claim(rules, id, call.Now) }); err != nil {
 		return err
 	}
 
 	// A resend may have changed the codes since the read. The guess is for those at the claim.
 	claimed := *f.Challenge()
-	if !slices.EqualFunc(asRead, claimed.Live(rules, call.Now), func(a, b challenge.Code) bool { return a.Hash == b.Hash }) {
-		if live, err = s.liveCodes(ctx, call, &claimed); err != nil {
+	if atClaim := claimed.LiveFor(rules, id, call.Now); !slices.EqualFunc(asRead, atClaim, func(a, b challenge.Code) bool { return a.Hash == b.Hash }) {
+		if live, err = s.withKeys(ctx, atClaim); err != nil {
 			return err
 		}
 	}
@@ -54,12 +54,12 @@ type keyedCode struct {
 	key keyring.Key
 }
 
-// liveCodes lists the codes that a guess may match, each with the key that hashed it. It leaves out a
-// code whose key is gone for good, unless that leaves none.
-func (s *Service) liveCodes(ctx context.Context, call *Call, c *challenge.Challenge) ([]keyedCode, error) {
+// withKeys gives each code the key that hashed it. It leaves out a code whose key is gone for good, unless
+// that leaves none.
+func (s *Service) withKeys(ctx context.Context, codes []challenge.Code) ([]keyedCode, error) {
 	var live []keyedCode
 	var gone error
-	for _, code := range c.Live(call.Settings.Rules, call.Now) {
+	for _, code := range codes {
 		switch key, err := s.Keys.ByID(ctx, code.KeyID); {
 		case errors.Is(err, keyring.ErrKeyGone):
 			gone = err

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
@@ -240,4 +241,23 @@ func TestLostReplyIsRecognisedAfterOtherWriters(t *testing.T) {
 			want(t, r.Verify(id, r.LastText().Code()), ok)
 		})
 	}
+}
+
+func TestGuessClaimedBeforeAResendsCodeIsNotComparedWithIt(t *testing.T) {
+	bubble(t, "the claim's reply is lost while the resend stores its code", func(t *testing.T) {
+		r := rig.New(t)
+		id, _ := r.Open(phone)
+		r.Advance(time.Minute)
+		var resending sync.WaitGroup
+		var lost atomic.Bool
+		r.Wire.Intercept(func(c rig.WireCall) rig.Fault {
+			if c.Function == "verify" && c.Action == "UpdateItem" && strings.HasPrefix(c.Key, "challenge#") && !lost.Swap(true) {
+				return rig.After(rig.Before(func() { resending.Go(func() { r.Resend(id) }); time.Sleep(100 * time.Millisecond) }, rig.Dropped))
+			}
+			return map[bool]rig.Fault{true: rig.Slow(time.Second)}[c.Texts()]
+		})
+		want(t, r.Verify(id, r.Wrong()), invalid)
+		resending.Wait()
+		equal(t, "comparisons, and attempts at the new code", []any{r.Comparisons.Load(), attemptsLeft(t, r, id)}, []any{1, 5})
+	})
 }
