@@ -44,7 +44,7 @@ func (f *fixture) pay(call *Call, req Request) (*Permit, error) {
 	permit, err := f.Screen(call, req)
 	if err == nil {
 		if err = permit.Pay(f.Context()); err != nil {
-			permit.Refund(f.Context(), Used{})
+			permit.Refund(f.Context(), Keep{})
 		}
 	}
 	return permit, err
@@ -66,19 +66,19 @@ func TestScreen(t *testing.T) {
 	}
 }
 
-func TestRefundKeepsWhatWasUsed(t *testing.T) {
-	for _, used := range []Used{{}, {Code: true}, {Code: true, Messages: 1}, {Code: true, Messages: 2}} {
+func TestRefundKeepsWhatItIsToldTo(t *testing.T) {
+	for _, keep := range []Keep{{}, {Phone: true}, {Phone: true, Messages: 1}, {Phone: true, Messages: 2}} {
 		f := newFixture(t, `{"auth.otp_per_phone_max_per_hour":1}`)
 		permit := must.Get(f.pay(f.call(), british))
 		if !permit.PayForCopies(t.Context(), 2) || !permit.PayForCopies(t.Context(), 2) || f.spent(budget.Overall) != 2 {
 			t.Fatalf("two copies cost %d", f.spent(budget.Overall))
 		}
 		for range 2 {
-			permit.Refund(t.Context(), used)
+			permit.Refund(t.Context(), keep)
 		}
 		spent := f.spent(budget.Overall)
-		if _, err := f.pay(f.call(), british); spent != used.Messages || errors.Is(err, ErrPhoneLimit) != used.Code {
-			t.Errorf("%+v: the budget counts %d, and the next text got %v", used, spent, err)
+		if _, err := f.pay(f.call(), british); spent != keep.Messages || errors.Is(err, ErrPhoneLimit) != keep.Phone {
+			t.Errorf("%+v: the budget counts %d, and the next text got %v", keep, spent, err)
 		}
 	}
 }

@@ -113,19 +113,19 @@ func (p *Permit) PayForCopies(ctx context.Context, copies int) bool {
 	return err == nil
 }
 
-// Used is what became of a Permit. The zero value is nothing.
-type Used struct {
-	// Code means that the code can be, or was, guessed at. That is what the phone's limit counts.
-	Code bool
+// Keep says which of a Permit's charges must stand. The zero value is none.
+type Keep struct {
+	// Phone is for a code that can be, or was, guessed at. That is what the phone's limit counts.
+	Phone bool
 	// Messages is how many went or may have. That is what the guard and the budgets count.
 	Messages int
 }
 
-// Refund gives back all that was paid and not used. A refund that cannot be written is logged and lost,
+// Refund gives back all that was paid, but what is to be kept. A refund that cannot be written is logged and lost,
 // which leaves a limit stricter and never looser.
-func (p *Permit) Refund(ctx context.Context, used Used) {
-	unused := slices.Clone(p.messages[min(used.Messages, len(p.messages)):])
-	if !used.Code {
+func (p *Permit) Refund(ctx context.Context, keep Keep) {
+	unused := slices.Clone(p.messages[min(keep.Messages, len(p.messages)):])
+	if !keep.Phone {
 		unused = append(unused, &p.phone)
 	}
 	audit.Warn(ctx, "refund", store.Undo(ctx, p.gate.store, unused...))

@@ -51,26 +51,28 @@ func (c *Challenge) codeInTurn() *Code {
 	return c.Turn.Code
 }
 
-// Sent reports whether the first message has gone or may have. A request that stored its code and was not
+// MayHaveBeenSent reports whether the first message has gone or may have. A request that stored its code and was not
 // heard from again may have sent it.
-func (c *Challenge) Sent(now time.Time) bool {
+func (c *Challenge) MayHaveBeenSent(now time.Time) bool {
 	return len(c.Codes) > 0 || c.Exists() && !c.turnYoungerThan(timeout.FirstMessage, now)
 }
 
-// SentOrSending is Sent, or that a request may still be at work on the first message.
+// SentOrSending is MayHaveBeenSent, or that a request may still be at work on the first message.
 func (c *Challenge) SentOrSending(now time.Time) bool {
 	return c.Exists() || c.turnYoungerThan(timeout.Turn, now)
 }
 
-// TakeFirstTurn starts the challenge as fresh, which has no code yet. It takes over from a request that
-// has stalled before storing its code. StoreCode will then refuse that one, so it can no longer send.
-func (c *Challenge) TakeFirstTurn(id string, fresh Challenge, now time.Time) error {
+// TakeFirstTurn starts the challenge as fresh, which has no code yet. A request that has waited long
+// enough takes over from one that has not even stored its code. StoreCode will then refuse that one, so it
+// can no longer send.
+func (c *Challenge) TakeFirstTurn(id string, fresh Challenge, waited time.Duration, now time.Time) error {
+	stalled := waited >= timeout.StalledTurn && !c.turnYoungerThan(timeout.StalledTurn, now)
 	switch {
 	case c.hasTurn(id):
 		return nil
-	case c.Sent(now):
+	case c.MayHaveBeenSent(now):
 		return ErrAlreadySent
-	case c.Exists(), c.turnYoungerThan(timeout.StalledTurn, now):
+	case c.Exists(), c.turnYoungerThan(timeout.Turn, now) && !stalled:
 		return ErrTurnTaken
 	}
 	*c = fresh

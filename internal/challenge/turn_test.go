@@ -68,7 +68,7 @@ func TestOnlyTheRequestThatBeganAResendCanContinueIt(t *testing.T) {
 
 func firstTurn(s *story) {
 	erased(s)
-	check(s.TakeFirstTurn("first", Challenge{Purpose: SignUp}, s.now))
+	check(s.TakeFirstTurn("first", Challenge{Purpose: SignUp}, 0, s.now))
 }
 
 func TestTakeFirstTurn(t *testing.T) {
@@ -84,10 +84,17 @@ func TestTakeFirstTurn(t *testing.T) {
 		"it has finished":                {after(firstTurn, codeStored("first"), finished("first")), ErrAlreadySent},
 		"its text definitely did not go": {after(firstTurn, codeStored("first"), aborted("first")), nil},
 	} {
-		wantError(t, name, c.story.TakeFirstTurn("mine", Challenge{}, c.story.now), c.want)
+		wantError(t, name, c.story.TakeFirstTurn("mine", Challenge{}, timeout.StalledTurn, c.story.now), c.want)
 		if c.want == nil && c.story.StoreCode(c.story.rules, "first", c.story.code("first")) {
 			t.Errorf("%s: the other could still store its code", name)
 		}
+	}
+}
+
+func TestRepeatThatHasNotWaitedLeavesASlowTurnAlone(t *testing.T) {
+	for age, want := range map[time.Duration]error{timeout.StalledTurn: ErrTurnTaken, timeout.Turn: nil} {
+		s := after(firstTurn, wait(age))
+		wantError(t, age.String(), s.TakeFirstTurn("mine", Challenge{}, 0, s.now), want)
 	}
 }
 

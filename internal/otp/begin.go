@@ -23,6 +23,8 @@ type Target struct {
 type Found struct {
 	ID     string
 	record store.Record[challenge.Challenge]
+	// keyed means that a caller can know the id before any reply has given it.
+	keyed bool
 	// failed is a message of the challenge that a receipt says did not arrive, if one was looked for.
 	failed failedMessage
 }
@@ -60,7 +62,7 @@ func (s *Service) Begin(ctx context.Context, call *Call, t Target) (f Found, err
 	if err := find(); err != nil {
 		return Found{}, err
 	}
-	use.Repeat = f.Challenge().SentOrSending(call.Now)
+	f.keyed, use.Repeat = true, f.Challenge().SentOrSending(call.Now)
 	return f, count()
 }
 

@@ -35,7 +35,7 @@ type Request struct {
 	Wording *message.Options
 }
 
-// NewTarget names the challenge that a first message starts. A request with no idempotency key gets a random one.
+// NewTarget names the challenge that a first message starts. A request with no idempotency key gets a random id.
 //
 // The id is derived from the key and all that the key is good for. So nothing of the key is stored, and
 // with another phone, purpose or subject it leads to another challenge. For a real phone it takes no hashing

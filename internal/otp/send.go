@@ -84,7 +84,7 @@ func (m *sending) attempt(ctx context.Context) error {
 	newCode := sync.OnceValues(func() (plainCode, error) { return m.makeCode(inTime) })
 	// Hashing is the slowest step, so it starts at once, unless the request is bound to wait or be refused.
 	trial := *m.f.Challenge()
-	likely := m.takeTurn(&trial, m.call.Now) == nil
+	likely := m.takeTurn(&trial, 0) == nil
 	err := parallel.Do(func() error {
 		if err := m.waitForTurn(ctx, inTime); err != nil {
 			return err
@@ -110,12 +110,14 @@ func (m *sending) attempt(ctx context.Context) error {
 	return m.outcome.Err()
 }
 
-// takeTurn is step 2's transition. A refused destination comes second, so that a repeat is served in a pause.
-func (m *sending) takeTurn(c *challenge.Challenge, now time.Time) error {
+// takeTurn is step 2's transition. It checks the turn before the destination, so that a repeat gets its
+// result even while sending is paused.
+func (m *sending) takeTurn(c *challenge.Challenge, waited time.Duration) error {
+	now := m.call.Now.Add(waited)
 	if m.req.Resend {
 		return cmp.Or(c.TakeResendTurn(m.f.resendRules(c, m.call.Settings.Rules), m.call.ID, now), m.refusal)
 	}
-	return cmp.Or(c.TakeFirstTurn(m.call.ID, m.about, now), m.refusal)
+	return cmp.Or(c.TakeFirstTurn(m.call.ID, m.about, waited, now), m.refusal)
 }
 
 // waitForTurn takes the turn. While another request is sending the first message it waits for the result,
@@ -124,7 +126,7 @@ func (m *sending) waitForTurn(ctx, inTime context.Context) error {
 	start, waited := time.Now(), time.Duration(0)
 	for pause := 20 * time.Millisecond; ; pause = min(2*pause, 400*time.Millisecond) {
 		err := m.update(inTime, m.call, &m.f, func(c *challenge.Challenge) error {
-			err := m.takeTurn(c, m.call.Now.Add(waited))
+			err := m.takeTurn(c, waited)
 			if err == nil && waited > timeout.LatestTakeover {
 				return errNoResultYet
 			}

@@ -16,14 +16,14 @@ import (
 // settle is Send's last step, and the one place that refunds. failure is nil if the message went or may have.
 // It gives the request's result.
 func (m *sending) settle(ctx context.Context, failure error) error {
-	used, result := admission.Used{Code: true, Messages: m.outcome.Copies()}, failure
+	keep, result := admission.Keep{Phone: true, Messages: m.outcome.Copies()}, failure
 	if failure == nil {
 		result = m.finish(ctx)
 	} else {
-		used = m.withdraw(ctx, failure)
+		keep = m.withdraw(ctx, failure)
 	}
 	if m.permit != nil {
-		m.permit.Refund(ctx, used)
+		m.permit.Refund(ctx, keep)
 	}
 	return result
 }
@@ -54,7 +54,7 @@ func (m *sending) finish(ctx context.Context) error {
 // withdraw gives up the turn after a message that did not go, and says what must stay paid for all the same.
 // A code that met a guess counts as sent, and one that could not be withdrawn counts against the phone.
 // Otherwise refused messages would give guesses at fresh codes outside the limit on which the odds rest.
-func (m *sending) withdraw(ctx context.Context, failure error) admission.Used {
+func (m *sending) withdraw(ctx context.Context, failure error) admission.Keep {
 	// The refund must have time too, even if the challenge's item hangs.
 	deadline, _ := ctx.Deadline()
 	ctx, cancel := context.WithTimeout(ctx, min(timeout.Settle, time.Until(deadline)/2))
@@ -73,9 +73,10 @@ func (m *sending) withdraw(ctx context.Context, failure error) admission.Used {
 	}
 	audit.Warn(ctx, "withdrawing the code", err)
 	if guessedAt {
-		return admission.Used{Code: true, Messages: 1}
+		return admission.Keep{Phone: true, Messages: 1}
 	}
-	return admission.Used{Code: err != nil && m.codeStored}
+	// Nobody ever learns the id of a failed first send that had no key.
+	return admission.Keep{Phone: err != nil && m.codeStored && (m.req.Resend || m.f.keyed)}
 }
 
 // deliveries is the outcome as a challenge keeps it.

@@ -48,8 +48,8 @@ type Store interface {
 	// the item as it is afterwards, and false if its ceiling or its Swap refused the change.
 	Add(ctx context.Context, key string, add Addition) (Item, bool, error)
 	// Undo takes back an Add, at most once. If that Add failed, so that it may or may not have landed,
-	// landed is false. A fault can leave the counter too high, but never too low.
-	Undo(ctx context.Context, key string, add Addition, landed bool) error
+	// knownLanded is false. A fault can leave the counter too high, but never too low.
+	Undo(ctx context.Context, key string, add Addition, knownLanded bool) error
 	// Together makes calls to the store that do not depend on each other, side by side where that saves
 	// time. It waits for all, and returns the error of the earliest-listed one that failed.
 	Together(calls ...func() error) error

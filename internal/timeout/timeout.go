@@ -17,7 +17,7 @@ const (
 	Turn = 15 * time.Second
 	// FirstMessage is how long a repeat waits to hear whether the first message went, before it takes it that it did.
 	FirstMessage = 8 * time.Second
-	// StalledTurn is the age at which a repeat takes over a first turn that has not even stored its code.
+	// StalledTurn is how long a repeat waits before it takes over a first turn that has not even stored its code.
 	StalledTurn = 4 * time.Second
 	// LatestTakeover is when a waiting repeat has too little time left to send.
 	LatestTakeover = 5 * time.Second

@@ -36,7 +36,7 @@ func (a API) create(ctx context.Context, r *request) error {
 	}
 	// A create that overlaps the first one is its repeat, and shares its text.
 	target := otp.Target{ID: sid, Limit: admission.Sends, Keyed: true}
-	if req.Resend = open.Sent(r.Now); req.Resend {
+	if req.Resend = open.MayHaveBeenSent(r.Now); req.Resend {
 		target, r.Audit.Route = otp.Target{ID: sid, Limit: admission.Resends}, "resend"
 	} else {
 		req.Language = cmp.Or(req.Language, message.Choose("", "", req.Phone.Country))

@@ -154,7 +154,7 @@ func (r *replayer) text(ctx context.Context, call *admission.Call, req admission
 		return "", err
 	}
 	if err = permit.Pay(ctx); err != nil {
-		permit.Refund(ctx, admission.Used{})
+		permit.Refund(ctx, admission.Keep{})
 	}
 	return permit.Charge, err
 }

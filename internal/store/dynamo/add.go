@@ -55,7 +55,7 @@ func (t *Table) Add(ctx context.Context, key string, add store.Addition) (store.
 // Undo implements store.Store. While the slot holds the change's id, the change has landed and is not yet
 // undone, so a write on that condition is safe to repeat. But another change may have taken the slot. So
 // a change that is known to have landed first gets one try without that condition.
-func (t *Table) Undo(ctx context.Context, key string, add store.Addition, landed bool) error {
+func (t *Table) Undo(ctx context.Context, key string, add store.Addition, knownLanded bool) error {
 	subtract := func(attempts int, condition string, values attributes) error {
 		values[":format"], values[":by"], values[":undone"] = number(formatOf(key)), number(-add.By), text(add.ID+"-")
 		_, _, err := t.update(ctx, attempts, key, &dynamodb.UpdateItemInput{
@@ -66,7 +66,7 @@ func (t *Table) Undo(ctx context.Context, key string, add store.Addition, landed
 		})
 		return err
 	}
-	if landed && subtract(1, "#slot <> :undone", attributes{}) == nil {
+	if knownLanded && subtract(1, "#slot <> :undone", attributes{}) == nil {
 		return nil
 	}
 	return subtract(maxAttempts, "#slot = :id", attributes{":id": text(add.ID)})

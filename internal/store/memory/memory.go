@@ -88,13 +88,13 @@ func (s *Store) Add(ctx context.Context, key string, add store.Addition) (store.
 }
 
 // Undo implements store.Store.
-func (s *Store) Undo(ctx context.Context, key string, add store.Addition, landed bool) error {
+func (s *Store) Undo(ctx context.Context, key string, add store.Addition, knownLanded bool) error {
 	if err := s.lock(ctx); err != nil {
 		return err
 	}
 	defer s.mu.Unlock()
 	r, slot, undone := s.rows[key], crc32.ChecksumIEEE([]byte(add.ID))%idSlots, add.ID+"-"
-	if id, ok := r.ids[slot]; id == add.ID || landed && ok && id != undone {
+	if id, ok := r.ids[slot]; id == add.ID || knownLanded && ok && id != undone {
 		r.ids[slot] = undone
 		r.item.Counts[add.Counter] -= add.By
 	}

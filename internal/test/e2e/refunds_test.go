@@ -49,7 +49,7 @@ var senders = map[string]func(r *rig.Rig, id string) string{
 }
 
 // sendUnder asks for a text on a cold instance, while choose decides the fate of each outside call. Unless a
-// text went or may have, it checks that nothing was charged, and that the user can try again at once.
+// text went, it checks that nothing was charged, and that the user can try again at once.
 func sendUnder(t *testing.T, sender string, choose func(name string, c rig.WireCall) rig.Fault) {
 	r := rig.New(t, turnstile, rig.Settings{"guard.captcha_always": true, "sms.daily_budget_by_country": rig.Body{"GB": 100}})
 	id := want(t, sendWith(r, solved()), ok).ID()
@@ -73,9 +73,10 @@ func sendUnder(t *testing.T, sender string, choose func(name string, c rig.WireC
 	})
 	key := senders[sender](r, id)
 	r.Wire.Intercept(nil)
-	if key == ok || texts(r) > 1 {
+	if texts(r) > 1 {
 		return
 	}
+	equal(t, "a success with no text", key == ok, false)
 	equal(t, "charges after "+key, charges(t, r), before)
 	equal(t, "the next try, and texts", []any{senders[sender](r, id), texts(r)}, []any{ok, 2})
 }
@@ -169,13 +170,15 @@ func TestOvertakenRequestIsRefunded(t *testing.T) {
 	})
 }
 
-func TestCodeThatCannotBeWithdrawnCountsOnlyAgainstItsPhone(t *testing.T) {
-	bubble(t, "the challenge's item fails as the text is refused", func(t *testing.T) {
-		r := rig.New(t)
-		whileTexting(r, func(string) { r.Wire.BreakItems(rig.Hang, "challenge#") }, rig.Throttled)
-		want(t, r.Send(phone), sendFailed)
-		equal(t, "charges", charges(t, r), "map[phone:1]")
-	})
+func TestCodeThatCannotBeWithdrawnCountsOnlyAgainstItsPhoneAndOnlyIfItCanBeGuessedAt(t *testing.T) {
+	for key, charged := range map[any]string{theKey: "map[phone:1]", nil: "map[]"} {
+		bubble(t, fmt.Sprint("with the key ", key), func(t *testing.T) {
+			r := rig.New(t)
+			whileTexting(r, func(string) { r.Wire.BreakItems(rig.Hang, "challenge#") }, rig.Throttled)
+			want(t, r.Call("send", keyed(rig.Body{"idempotencyKey": key})), sendFailed)
+			equal(t, "charges", charges(t, r), charged)
+		})
+	}
 }
 
 func TestTokenThatWeCouldNotCheckCountsAsNoSend(t *testing.T) {
