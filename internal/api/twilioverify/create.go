@@ -11,6 +11,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/phone-otp/phone-otp/internal/store"
+
 	"github.com/phone-otp/phone-otp/internal/delivery"
 
 	"github.com/phone-otp/phone-otp/internal/admission"
@@ -30,14 +32,14 @@ func (a API) create(ctx context.Context, r *request) error {
 	if err != nil {
 		return err
 	}
-	sid, open, err := a.currentOrNew(ctx, r, req.Phone)
+	next, err := a.nextFor(ctx, r, req.Phone)
 	if err != nil {
 		return err
 	}
 	// A create that overlaps the first one is its repeat, and shares its text.
-	target := otp.Target{ID: sid, Limit: admission.Sends, Keyed: true}
-	if req.Resend = open.MayHaveBeenSent(r.Now); req.Resend {
-		target, r.Audit.Route = otp.Target{ID: sid, Limit: admission.Resends}, "resend"
+	target := otp.Target{ID: next.sid, Limit: admission.Sends, Keyed: true}
+	if req.Resend = next.resend; req.Resend {
+		target, r.Audit.Route = otp.Target{ID: next.sid, Limit: admission.Resends}, "resend"
 	} else {
 		req.Language = cmp.Or(req.Language, message.Choose("", "", req.Phone.Country))
 	}
@@ -49,6 +51,9 @@ func (a API) create(ctx context.Context, r *request) error {
 		return challenge.ErrExhausted
 	}
 	view, err := a.Service.Send(ctx, &r.Call, found, req)
+	if err == nil && next.replaces != "" {
+		_, err = a.replaceLatest(ctx, r, store.Absent[latest](otp.LatestKey(req.Phone.E164)), next.replaces, next.sid)
+	}
 	switch {
 	case err == nil:
 		r.status, r.body = http.StatusCreated, r.verification(view)

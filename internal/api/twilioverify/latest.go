@@ -6,6 +6,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/phone-otp/phone-otp/internal/auth/keyring"
+
 	"github.com/google/uuid"
 
 	"github.com/phone-otp/phone-otp/internal/challenge"
@@ -27,30 +29,49 @@ type latest struct {
 	At  time.Time `json:"at"`
 }
 
-// currentOrNew gives the SID of the phone's open verification, or else of its next, and that challenge as far
-// as it exists. Creates that race all get the same one.
-func (a API) currentOrNew(ctx context.Context, r *request, n phone.Number) (string, *challenge.Challenge, error) {
+// next is the verification that a create is for.
+type next struct {
+	sid string
+	// resend means that it is open, and has had its first message.
+	resend bool
+	// replaces, if set, is an open verification for another spelling of the phone. It stays the latest until
+	// this one's message has gone, so that a refusal strands no code.
+	replaces string
+}
+
+// nextFor finds the phone's open verification, or else a SID for a new one. Creates that race all get the same.
+func (a API) nextFor(ctx context.Context, r *request, n phone.Number) (next, error) {
 	record, err := store.Read[latest](ctx, a.Service.Store, otp.LatestKey(n.E164))
 	if err != nil {
-		return "", nil, err
+		return next{}, err
 	}
 	seen := record.Value
 	if seen.SID != "" {
 		found, err := a.Service.Find(ctx, &r.Call, seen.SID)
-		// Another spelling of one phone may be a correction, so it gets a verification of its own.
-		c := found.Challenge()
-		if err != nil || found.Open(&r.Call) && c.Phone.E164 == n.E164 || !c.Exists() && r.Now.Before(seen.At.Add(startWithin)) {
-			return seen.SID, c, err
+		switch c := found.Challenge(); {
+		case err != nil:
+			return next{}, err
+		case found.Open(&r.Call) && c.Phone.E164 != n.E164 && c.AttemptsRemaining(r.Settings.Rules) > 0:
+			// The user may be correcting the number.
+			return next{sid: "VE" + keyring.Fingerprint(seen.SID+n.E164), replaces: seen.SID}, nil
+		case found.Open(&r.Call), !c.Exists() && r.Now.Before(seen.At.Add(startWithin)):
+			return next{sid: seen.SID, resend: c.MayHaveBeenSent(r.Now)}, nil
 		}
 	}
 	random := uuid.New()
-	record, err = store.Update(ctx, a.Service.Store, record, func(l *latest) (time.Time, error) {
-		if l.SID == seen.SID || l.SID == "" {
-			*l = latest{"VE" + hex.EncodeToString(random[:]), r.Now}
+	sid, err := a.replaceLatest(ctx, r, record, seen.SID, "VE"+hex.EncodeToString(random[:]))
+	return next{sid: sid}, err
+}
+
+// replaceLatest puts one SID in place of another, unless a further create has done that first. It gives the one that stands.
+func (a API) replaceLatest(ctx context.Context, r *request, record store.Record[latest], old, sid string) (string, error) {
+	record, err := store.Update(ctx, a.Service.Store, record, func(l *latest) (time.Time, error) {
+		if l.SID == old || l.SID == "" {
+			*l = latest{sid, r.Now}
 		}
 		return l.At.Add(keepLatest), nil
 	})
-	return record.Value.SID, new(challenge.Challenge), err
+	return record.Value.SID, err
 }
 
 // find reads a verification by its SID, by its phone, or by both if they agree.

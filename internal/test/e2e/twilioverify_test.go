@@ -260,3 +260,23 @@ func TestErrorsHoldThePhrasesThatAppsLookFor(t *testing.T) {
 		equal(t, fmt.Sprint(c.phrase, " in ", c.reply.Body), strings.Contains(fmt.Sprint(c.reply.Body["message"]), c.phrase), true)
 	}
 }
+
+func TestAnotherSpellingStrandsNoCodeAndLiftsNoLock(t *testing.T) {
+	const with9, without = "+5491123456789", "+541123456789"
+	r := rig.New(t)
+	checkBy := func(to, code string) string { return r.Twilio("POST /VerificationCheck", "To", to, "Code", code).Key() }
+	create(r.Instance, with9)
+	r.Wire.Break(rig.Throttled, "sns")
+	equal(t, "a refused one", []string{create(r.Instance, without).Key(), checkBy(with9, r.LastText().Code())}, "[503 20503 approved]")
+	r.Wire.Intercept(nil)
+
+	create(r.Instance, without)
+	create(r.Instance, with9)
+	equal(t, "a corrected one", checkBy(with9, r.LastText().Code()), "approved")
+
+	create(r.Instance, with9)
+	for range 5 {
+		checkBy(with9, r.Wrong())
+	}
+	equal(t, "after the last attempt", create(r.Instance, without).Key(), "429 60202")
+}
