@@ -1,6 +1,7 @@
 package settings
 
 import (
+	"bytes"
 	"encoding/json"
 	"maps"
 	"slices"
@@ -22,10 +23,14 @@ func usable(deployed, stored, before Values) Values {
 	if _, err := Resolve(deployed, stored); err == nil {
 		return maps.Clone(stored)
 	}
+	// What a bad key would otherwise fall back on.
+	fallback := Defaults()
+	maps.Copy(fallback, deployed)
+	maps.Copy(fallback, before)
 	closed := maps.Clone(stored)
 	for name, value := range stored {
 		if apply(new(Settings).keys(), Values{name: value}, "%q") != nil {
-			maps.Copy(closed, closedForm(deployed, name, value))
+			maps.Copy(closed, closedForm(name, value, fallback[name]))
 		}
 	}
 	good, names := Values{}, slices.Sorted(maps.Keys(closed))
@@ -40,8 +45,10 @@ func usable(deployed, stored, before Values) Values {
 			}
 		}
 	}
-	if always, _ := boolean(closed["guard.captcha_always"]); always && good["guard.captcha_always"] == nil {
-		// No captcha can be solved without a host name.
+	// These restrictions can conflict with other keys, and so be left out even in their closed form.
+	leftOut := func(name string) bool { return closed[name] != nil && !sameJSON(good[name], closed[name]) }
+	if leftOut("guard.captcha_always") || leftOut("guard.captcha_hostnames") ||
+		leftOut("sms.by_country") && bytes.Contains(closed["sms.by_country"], []byte("channels.offered")) {
 		maps.Copy(good, paused())
 	}
 	return good
@@ -62,7 +69,7 @@ func paused() Values { return Values{"sms.paused": encode(true)} }
 
 // closedForm gives the settings that take the place of a restriction's bad value. They allow only what can
 // be read of it. It gives nil for a key that is no restriction on who is texted or let in.
-func closedForm(deployed Values, name string, bad json.RawMessage) Values {
+func closedForm(name string, bad, fallback json.RawMessage) Values {
 	as := func(value any) Values { return Values{name: encode(value)} }
 	switch name {
 	case "sms.paused", "guard.captcha_always":
@@ -88,24 +95,27 @@ func closedForm(deployed Values, name string, bad json.RawMessage) Values {
 		}
 		return as(Defaults()[name])
 	case "sms.blocked_number_types":
-		// An unknown entry may be a misspelling of one that the deployment blocks.
+		if _, err := decode[[]any](bad, "a list"); err != nil {
+			return paused()
+		}
+		// An unknown entry may be a misspelling of one that was blocked.
 		isType := oneOf(phone.Types()...)
-		return as(slices.Concat(readableEntries(bad, isType), readableEntries(deployed[name], isType), readableEntries(Defaults()[name], isType)))
+		return as(slices.Concat(readableEntries(bad, isType), readableEntries(fallback, isType)))
 	case "sms.daily_budget_by_country":
-		budgets, err := Parse(bad)
+		written, err := Parse(bad)
 		if err != nil {
 			return paused()
 		}
-		readable := map[string]int{}
-		for country, value := range budgets {
-			if code, err := phone.CheckRegion(country); err == nil {
-				n, _ := dailyBudget(value) // A bad one gives 0.
-				if earlier, twice := readable[code]; !twice || n < earlier {
-					readable[code] = n
-				}
+		// Likewise an unknown country may be one that had a budget.
+		budgets, _ := byRegion(dailyBudget)(fallback)
+		for country, value := range written {
+			n, _ := dailyBudget(value) // A bad one gives 0.
+			code, err := phone.CheckRegion(country)
+			if earlier, had := budgets[code]; err == nil && (!had || n < earlier) {
+				budgets[code] = n
 			}
 		}
-		return as(readable)
+		return as(budgets)
 	}
 	return nil
 }

@@ -118,6 +118,11 @@ func TestRestrictionThatCannotBeReadOpensNothing(t *testing.T) {
 		{`{"sms.blocked_number_types":["fixed_line","later"]}`, "+442079460000", "login-2fa", notAllowed},
 		{`{"sms.blocked_number_types":["premuim"]}`, "+449012345678", "login-2fa", notAllowed},
 		{`{"sms.blocked_number_types":["later"]}`, phone, "login-2fa", ok},
+		{`{"sms.blocked_number_types":"mobile"}`, phone, "login-2fa", blocked},
+		{`{"sms.daily_budget_by_country":{"Germany":0}}`, german, "login-2fa", blocked},
+		{`{"sms.by_country":{"GB":{"channels.offered":["later"]}}}`, phone, "login-2fa", blocked},
+		{`{"sms.by_country":{"GB":{"later":1}}}`, phone, "login-2fa", ok},
+		{`{"auth.sign_in_channels":["call","later"]}`, phone, "login-2fa", noChannel},
 		{`{"sms.paused":"yes"}`, phone, "login-2fa", blocked},
 		{`{"sms.daily_budget":"ten"}`, phone, "login-2fa", blocked},
 		{`{"sms.abroad_budget":"ten","guard.home_countries":["GB","XX"]}`, french, "login-2fa", blocked},
@@ -130,7 +135,9 @@ func TestRestrictionThatCannotBeReadOpensNothing(t *testing.T) {
 		{`{"auth.otp_test_numbers":[{"later":"x"}]}`, testPhone, "login-2fa", notAllowed},
 		{`{`, testPhone, "login-2fa", notAllowed},
 	} {
-		r := rig.New(t, testNumber(testPhone, "424242"), rig.Settings{"sms.allowed_countries": []string{"GB", "FR"}})
+		r := rig.New(t, testNumber(testPhone, "424242"), rig.Settings{
+			"sms.allowed_countries": []string{"GB", "FR", "DE"}, "sms.daily_budget_by_country": rig.Body{"DE": 0},
+		})
 		open := want(t, r.Send(testPhone), ok).ID()
 		must.Get(r.Cloud.Table().Swap(t.Context(), settings.ItemKey, "", store.Item{Doc: []byte(c.stored), Version: "v"}, time.Time{}))
 		r.Advance(settings.MaxAge)
