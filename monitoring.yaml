@@ -652,16 +652,18 @@ Resources:
               ["${Namespace}", "Throttles"],
               ["${Namespace}", "PhoneLimitRefusals"],
               ["${Namespace}", "BudgetRefusals"]]}},
-          {"type": "log", "width": 24, "height": 6, "properties": {"title": "Conversion by country",
+          {"type": "log", "width": 24, "height": 6, "properties": {"title": "Conversion by country and channel",
             "region": "${AWS::Region}", "view": "table",
-            "query": "SOURCE '${AuditLog}' | filter ispresent(country) | stats count(Sends) as sent, count(TimeToVerify) as verified, 100 * count(TimeToVerify) / count(Sends) as verifiedPercent, count(SendRefusals) as refused by country | sort sent desc"}},
+            "query": "SOURCE '${AuditLog}' | filter ispresent(country) and ispresent(channel) | stats count(Sends) as sent, count(Resends) as resent, count(TimeToVerify) as verified, 100 * count(TimeToVerify) / count(Sends) as verifiedPercent, count(SendRefusals) as refused by country, channel | sort sent desc"}},
 
           {"type": "text", "width": 24, "height": 1, "properties": {"markdown": "## What are we spending?"}},
           {"type": "metric", "width": 8, "height": 6, "properties": {"title": "Daily budgets used, % (estimate)",
             "region": "${AWS::Region}", "stat": "Average", "period": 900, "annotations": {"horizontal": [{"value": 80}]}, "metrics": [
-              ["${Namespace}", "BudgetUsed", {"label": "all texts"}],
+              ["${Namespace}", "BudgetUsed", {"label": "all SMS"}],
               ["${Namespace}", "AbroadBudgetUsed", {"label": "abroad"}],
-              ["${Namespace}", "KnownPhoneBudgetUsed", {"label": "known phones"}]]}},
+              ["${Namespace}", "KnownPhoneBudgetUsed", {"label": "known phones"}],
+              ["${Namespace}", "ChannelBudgetUsed", "channel", "whatsapp", {"label": "WhatsApp"}],
+              ["${Namespace}", "ChannelBudgetUsed", "channel", "call", {"label": "calls"}]]}},
           {"type": "metric", "width": 8, "height": 6, "properties": {"title": "Billed segments",
             "region": "${AWS::Region}", "stat": "Sum", "period": 3600, "metrics": [
               ["${Namespace}", "Segments"]]}},
@@ -686,7 +688,7 @@ Resources:
           {"type": "metric", "width": 6, "height": 6, "properties": {"title": "Latency, p95 in ms",
             "region": "${AWS::Region}", "stat": "p95", "period": 300, "metrics": [
               ["AWS/ApiGateway", "Latency", "ApiName", "${Service}", "Stage", "live", {"label": "API"}],
-              ["${Namespace}", "ProviderLatency", {"label": "SMS provider"}]]}},
+              ["${Namespace}", "ProviderLatency", {"label": "provider"}]]}},
           {"type": "metric", "width": 6, "height": 6, "properties": {"title": "Provider answers",
             "region": "${AWS::Region}", "stat": "Sum", "period": 300, "metrics": [
               ["${Namespace}", "ProviderAccepted"],
@@ -751,7 +753,7 @@ Resources:
       LogGroupNames: [!Ref AuditLog]
       QueryString: |
         filter challengeRef = "PASTE_REF"
-        | fields @timestamp, event, reason, phoneMask, guardReason, attempts.0.provider, attempts.0.result,
+        | fields @timestamp, event, reason, phoneMask, channel, guardReason, attempts.0.provider, attempts.0.result,
             attempts.0.messageId, attempts.1.provider, attempts.1.result, attempts.1.messageId, deliveryFailure, correlationId
         | sort @timestamp asc
 
@@ -761,10 +763,10 @@ Resources:
       Name: !Sub ${Service}/conversion-by-country
       LogGroupNames: [!Ref AuditLog]
       QueryString: |
-        filter ispresent(country)
+        filter ispresent(country) and ispresent(channel)
         | stats count(Sends) as sent, count(Resends) as resent, count(TimeToVerify) as verified,
             100 * count(TimeToVerify) / count(Sends) as verifiedPercent, pct(TimeToVerify, 50) as medianSeconds,
-            sum(Segments) as billed by country
+            sum(Segments) as billed by country, channel
         | sort sent desc
 
   RefusalsQuery:
@@ -774,7 +776,7 @@ Resources:
       LogGroupNames: [!Ref AuditLog]
       QueryString: |
         filter level = "INFO" and status >= 400 or guard = "flagged"
-        | stats count(*) as requests by event, reason, country, guardReason
+        | stats count(*) as requests by event, reason, country, channel, guardReason
         | sort requests desc
 
   BudgetsQuery:
@@ -805,7 +807,7 @@ Resources:
       LogGroupNames: [!Ref AuditLog]
       QueryString: |
         filter ispresent(deliveryFailure)
-        | stats count(*) as texts, latest(challengeRef) as lastChallenge by provider, country, deliveryFailure
+        | stats count(*) as texts, latest(challengeRef) as lastChallenge by channel, provider, country, deliveryFailure
         | sort texts desc
 
   ProviderQuery:

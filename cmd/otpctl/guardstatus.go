@@ -7,6 +7,8 @@ import (
 	"slices"
 	"time"
 
+	"github.com/phone-otp/phone-otp/internal/delivery"
+
 	"github.com/phone-otp/phone-otp/internal/admission/budget"
 	"github.com/phone-otp/phone-otp/internal/admission/guard"
 	"github.com/phone-otp/phone-otp/internal/settings"
@@ -39,7 +41,7 @@ func (guardStatus) Run(ctx context.Context, c *console, parent *guardCmd) error 
 	}
 	rows := [][]string{{"Mode", string(s.Guard.Mode)}}
 	for _, b := range budgets {
-		rows = append(rows, []string{"Budget, " + b.Scope, fmt.Sprintf("%d of %d texts today (UTC)", b.Spent, b.Budget)})
+		rows = append(rows, []string{"Budget, " + b.Scope, fmt.Sprintf("%d of %d today (UTC)", b.Spent, b.Budget)})
 	}
 	scopes := []map[string]string{}
 	rows = append(rows, nil, []string{"SCOPE", "STATE", "UNTIL", "WHY"})
@@ -64,6 +66,11 @@ func budgetUses(ctx context.Context, d *deployment, s *settings.Settings) ([]bud
 	}
 	for _, country := range slices.Sorted(maps.Keys(s.Budget.ByCountry)) {
 		uses = append(uses, budgetUse{Scope: country, Budget: s.Budget.ByCountry[country]})
+	}
+	for _, channel := range []delivery.Channel{delivery.WhatsApp, delivery.Call} {
+		if slices.ContainsFunc(s.Sendings(), func(sending *settings.Sending) bool { return slices.Contains(sending.Offered, channel) }) {
+			uses = append(uses, budgetUse{Scope: string(channel), Budget: s.Budget.Of(channel)})
+		}
 	}
 	for i := range uses {
 		var err error

@@ -19,6 +19,8 @@ var meanings = map[delivery.Result]string{
 	delivery.Undeliverable: "(the provider says that the number is invalid or has opted out)",
 }
 
+var channelNames = map[delivery.Channel]string{delivery.SMS: "SMS", delivery.WhatsApp: "WhatsApp", delivery.Call: "Call"}
+
 func (i inspection) rows() (rows [][]string) {
 	if i.Phone != nil {
 		rows = phoneRows(i.Phone)
@@ -74,16 +76,17 @@ func challengeRows(c support.Challenge) [][]string {
 		{"Code made", moment(c.SentAt)},
 		{"Expires", moment(c.ExpiresAt)},
 		{"Verified", moment(c.VerifiedAt)},
+		{"Proved by", c.ProvedBy},
 		{"Consumed", moment(c.ConsumedAt)},
 	}, func(row []string) bool { return row[1] == "" })
 	for _, t := range c.Texts {
 		answer := strings.TrimSpace(t.Provider + " " + t.Result + " " + t.MessageID)
-		rows = append(rows, []string{"Text", answer + " " + meaning(t)})
+		rows = append(rows, []string{"Message", channelNames[delivery.Channel(t.Channel)] + ", " + answer + " " + meaning(t)})
 	}
 	if c.TestNumber {
-		rows = append(rows, []string{"Text", "none, as this is a test number"})
+		rows = append(rows, []string{"Message", "none, as this is a test number"})
 	} else if len(c.Texts) == 0 {
-		rows = append(rows, []string{"Text", "no provider's answer was recorded; see the log"})
+		rows = append(rows, []string{"Message", "no provider's answer was recorded; see the log"})
 	}
 	return rows
 }

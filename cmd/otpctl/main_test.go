@@ -73,6 +73,10 @@ func serve(t *testing.T, o local.Options) *service {
 
 func (s *service) api() client.API { return client.API{URL: s.url} }
 
+func sendRequest(phone string) client.Request {
+	return client.Request{Route: "send-otp", Fields: map[string]string{"phone": phone, "purpose": "login-2fa"}}
+}
+
 // onBoth runs a test against the local server and against a stack.
 func onBoth(t *testing.T, test func(*testing.T, *service), members ...string) {
 	t.Run("local", func(t *testing.T) { test(t, startLocal(t, members...)) })

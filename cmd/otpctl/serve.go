@@ -31,7 +31,8 @@ type serveCmd struct {
 const noLimits = `{
 	"throttle.send": "10000/1s", "throttle.verify": "10000/1s", "throttle.resend": "10000/1s", "throttle.challenge": "10000/1s",
 	"auth.otp_per_phone_max_per_hour": 10000, "auth.otp_per_phone_max_per_day": 10000,
-	"auth.otp_resend_cooldown_seconds": 0, "auth.otp_max_resends": 100, "guard.mode": "off", "sms.daily_budget": 1000000000
+	"auth.otp_resend_cooldown_seconds": 0, "auth.otp_max_resends": 100, "guard.mode": "off", "sms.daily_budget": 1000000000,
+	"whatsapp.daily_budget": 1000000000, "call.daily_budget": 1000000000
 }`
 
 const banner = `phone-otp is running at URL
@@ -101,5 +102,5 @@ func (cmd *serveCmd) options(c *console) (local.Options, error) {
 }
 
 func printText(c *console, t local.Text) {
-	c.printf("SMS to %s: %s\n", t.Phone, strings.ReplaceAll(t.Message, "\n", "\n    "))
+	c.printf("%s to %s: %s\n", channelNames[t.Channel], t.Phone, strings.ReplaceAll(t.Message, "\n", "\n    "))
 }

@@ -8,6 +8,8 @@ import (
 	"net/http"
 	"slices"
 
+	"github.com/phone-otp/phone-otp/internal/delivery"
+
 	"github.com/phone-otp/phone-otp/internal/challenge"
 	"github.com/phone-otp/phone-otp/internal/operator/client"
 	"github.com/phone-otp/phone-otp/internal/otp"
@@ -19,20 +21,23 @@ type smokeCmd struct {
 	target
 	format
 	phoneArg
+	Channel string `enum:"sms,whatsapp,call" default:"sms" help:"How to send the code: sms, whatsapp or call."`
 }
 
 // smokeRun is one verification, and its report.
 type smokeRun struct {
-	Phone string `json:"phone"`
+	Phone   string `json:"phone"`
+	Channel string `json:"channel"`
 	// TestNumber means that no text was sent, so the run says nothing of delivery.
 	TestNumber bool     `json:"testNumber"`
 	Ref        string   `json:"ref,omitempty"`
 	Passed     []string `json:"passed"`
 	Failed     string   `json:"failed,omitempty"`
 
-	id string
-	d  records
-	c  *console
+	id      string
+	purpose challenge.Purpose
+	d       records
+	c       *console
 }
 
 func (cmd *smokeCmd) Run(ctx context.Context, c *console) error {
@@ -40,7 +45,10 @@ func (cmd *smokeCmd) Run(ctx context.Context, c *console) error {
 	if err != nil {
 		return err
 	}
-	r := &smokeRun{Phone: n.E164, Passed: []string{}, d: d, c: c}
+	r := &smokeRun{Phone: n.E164, Channel: cmd.Channel, Passed: []string{}, purpose: challenge.Login, d: d, c: c}
+	if !slices.Contains(d.Settings.SignInChannels, delivery.Channel(cmd.Channel)) {
+		r.purpose = challenge.SignUp
+	}
 	_, r.TestNumber = d.Settings.TestNumber(n.E164, d.Now)
 	var rows [][]string
 	for _, step := range []struct {
@@ -67,19 +75,21 @@ func (r *smokeRun) send(ctx context.Context) (err error) {
 	case r.TestNumber:
 		fmt.Fprintf(r.c.log, "%s is a test number: nothing was texted, so this says nothing of delivery.\n", r.Phone)
 	case r.d.local:
-		fmt.Fprintf(r.c.log, "The text is at %s/dev/inbox.\n", r.d.outputs["ApiUrl"])
+		fmt.Fprintf(r.c.log, "The message is at %s/dev/inbox.\n", r.d.outputs["ApiUrl"])
 	default:
-		fmt.Fprintf(r.c.log, "A text to %s was requested. If none arrives, run otpctl doctor and otpctl inspect %s.\n", r.Phone, r.Ref)
+		fmt.Fprintf(r.c.log, "A code to %s was requested, by %s. If none arrives, run otpctl doctor and otpctl inspect %s.\n", r.Phone, r.Channel, r.Ref)
 	}
 	return nil
 }
 
-// open uses the public route, unless that is closed for a second factor.
+// open uses the public route, unless that is closed for the purpose.
 func (r *smokeRun) open(ctx context.Context) (challengeID string, err error) {
-	if slices.Contains(r.d.Settings.PublicPurposes, challenge.Login) {
-		return r.d.api().Call(ctx, sendRequest(r.Phone))
+	if slices.Contains(r.d.Settings.PublicPurposes, r.purpose) {
+		return r.d.api().Call(ctx, client.Request{Route: "send-otp", Fields: map[string]string{
+			"phone": r.Phone, "purpose": string(r.purpose), "channel": r.Channel,
+		}})
 	}
-	started, err := r.d.api().Backend().Start(ctx, phoneotp.StartRequest{Phone: r.Phone, Purpose: phoneotp.Login})
+	started, err := r.d.api().Backend().Start(ctx, phoneotp.StartRequest{Phone: r.Phone, Purpose: phoneotp.Purpose(r.purpose), Channel: phoneotp.Channel(r.Channel)})
 	if forbidden(err) {
 		err = fmt.Errorf("%w; your credentials need the policy in the stack's StartPolicyArn output", err)
 	}
@@ -107,7 +117,7 @@ func (r *smokeRun) verify(ctx context.Context) error {
 
 func (r *smokeRun) consumeUnsigned(ctx context.Context) error {
 	_, err := r.d.api().Call(ctx, client.Request{Route: "consume-challenge", Fields: map[string]string{
-		"challengeId": r.id, "purpose": string(challenge.Login), "phone": r.Phone,
+		"challengeId": r.id, "purpose": string(r.purpose), "phone": r.Phone,
 	}})
 	if err == nil {
 		return errors.New("it was accepted, so anyone can consume a challenge")
@@ -119,15 +129,11 @@ func (r *smokeRun) consumeUnsigned(ctx context.Context) error {
 }
 
 func (r *smokeRun) consume(ctx context.Context) error {
-	_, err := r.d.api().Backend().Consume(ctx, phoneotp.ConsumeRequest{ChallengeID: r.id, Purpose: phoneotp.Login, Phone: r.Phone})
+	_, err := r.d.api().Backend().Consume(ctx, phoneotp.ConsumeRequest{ChallengeID: r.id, Purpose: phoneotp.Purpose(r.purpose), Phone: r.Phone})
 	if forbidden(err) {
 		return fmt.Errorf("%w; your credentials need the policy in the stack's BackendPolicyArn output", err)
 	}
 	return err
-}
-
-func sendRequest(phone string) client.Request {
-	return client.Request{Route: "send-otp", Fields: map[string]string{"phone": phone, "purpose": string(challenge.Login)}}
 }
 
 func forbidden(err error) bool {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"encoding/json"
 	"io"
 	"net/http"
 	"net/http/httptest"
@@ -112,4 +113,29 @@ func TestSmokeAndDoctorWorkWithThePublicRouteClosed(t *testing.T) {
 	s.run("inspect", gbPhone).ok(t, "Limits 0 of 5", "logins 1 of 5")
 	s.run("reset", gbPhone).ok(t)
 	lacks(t, s.run("inspect", gbPhone).ok(t).out, "logins")
+}
+
+func TestSmokeInspectAndStatusKnowChannels(t *testing.T) {
+	codes := make(chan string, 1)
+	gateway := httptest.NewServer(http.HandlerFunc(func(_ http.ResponseWriter, r *http.Request) {
+		var event struct {
+			Data struct{ Channel, Code string }
+		}
+		if json.NewDecoder(r.Body).Decode(&event) == nil && event.Data.Channel == "whatsapp" {
+			codes <- event.Data.Code
+		}
+	}))
+	defer gateway.Close()
+	s := startLocal(t, `"channels.offered":["sms","whatsapp"],"external.whatsapp.active_provider":"webhook","external.sms.webhook_url":"`+gateway.URL+`"`)
+	s.run("smoke", "+447400123456", "--channel", "call").fails(t, "channel_not_available")
+	report := parsed[smokeRun](t, s.feed(&typist{lines: func() string { return <-codes + "\n" }}, "smoke", "+447400123456", "--channel", "whatsapp", "--json").ok(t))
+	s.run("inspect", report.Ref).ok(t, "Proved by whatsapp", "Message WhatsApp, webhook accepted")
+	lacks(t, s.run("guard", "status").ok(t, "Budget, whatsapp 1 of 1000").out, "call")
+}
+
+func TestInspectShowsAFirstMessageThatWasRefused(t *testing.T) {
+	s := startLocal(t)
+	must(t, s.Cloud.Inbox.SetFate("refuse"))
+	s.send(503, "+447400123456")
+	s.run("inspect", "+447400123456").ok(t, "State not_sent", "SMS, sns refused")
 }

@@ -51,14 +51,15 @@ func (e *Entry) metrics() []metric {
 	if judged && e.Status == http.StatusOK {
 		all = append(all, metric{"TimeToVerify", "Seconds", "", e.TimeToVerify.Round(time.Millisecond).Seconds()})
 	}
-	percent := func(name string, share float64) {
+	percent := func(name, dimension string, share float64) {
 		if share > 0 {
-			all = append(all, metric{name, "Percent", "", math.Round(share*1000) / 10})
+			all = append(all, metric{name, "Percent", dimension, math.Round(share*1000) / 10})
 		}
 	}
-	percent("BudgetUsed", e.BudgetUsed)
-	percent("AbroadBudgetUsed", e.AbroadBudgetUsed)
-	percent("KnownPhoneBudgetUsed", e.KnownPhoneBudgetUsed)
+	percent("BudgetUsed", "", e.BudgetUsed)
+	percent("AbroadBudgetUsed", "", e.AbroadBudgetUsed)
+	percent("KnownPhoneBudgetUsed", "", e.KnownPhoneBudgetUsed)
+	percent("ChannelBudgetUsed", "channel", e.ChannelBudgetUsed)
 	return append(all, e.providerMetrics()...)
 }
 

@@ -22,12 +22,25 @@ const (
 	TwoFactorSetup Purpose = "2fa-setup"
 )
 
-// StartRequest asks for a code to be texted. Only Phone and Purpose are always needed.
+// Channel is the way in which a code reaches the phone. The operator chooses which are offered.
+type Channel string
+
+// The channels. Auto asks for the country's first that is not Call, and is never in a reply.
+const (
+	SMS      Channel = "sms"
+	WhatsApp Channel = "whatsapp"
+	Call     Channel = "call"
+	Auto     Channel = "auto"
+)
+
+// StartRequest asks for a code to be sent. Only Phone and Purpose are always needed.
 type StartRequest struct {
 	// Phone is in E.164 or, with Region, as a person there would type it.
 	Phone   string  `json:"phone"`
 	Purpose Purpose `json:"purpose"`
 	Region  string  `json:"region,omitempty"`
+	// Channel is SMS if it is left out.
+	Channel Channel `json:"channel,omitempty"`
 	// Subject is your id for the user. Consume must then give the same.
 	Subject string `json:"subject,omitempty"`
 	// ClientIP is the user's address, for the limit per client and the pumping guard.
@@ -45,6 +58,9 @@ type Started struct {
 	PhoneMask         string    `json:"phoneMask"`
 	ExpiresAt         time.Time `json:"expiresAt"`
 	AttemptsRemaining int       `json:"attemptsRemaining"`
+	// Channel is the one that was used, and Channels are all that a resend may use.
+	Channel  Channel   `json:"channel"`
+	Channels []Channel `json:"channels"`
 	// ResendAvailableAt is zero if no resend can succeed.
 	ResendAvailableAt time.Time `json:"resendAvailableAt"`
 }
@@ -70,6 +86,8 @@ type Consumed struct {
 	Subject     string    `json:"subject"`
 	VerifiedAt  time.Time `json:"verifiedAt"`
 	ConsumedAt  time.Time `json:"consumedAt"`
+	// Channel carried the code that was typed.
+	Channel Channel `json:"channel"`
 	// TestNumber marks a configured test number, which was not texted.
 	TestNumber bool `json:"testNumber"`
 	// Repeat means that your IdempotencyKey had already redeemed the challenge, so what you do next may

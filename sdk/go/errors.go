@@ -19,6 +19,7 @@ const (
 
 	CodePhoneLimit            = "auth.otp.send.rate_limit"
 	CodeDestinationNotAllowed = "auth.otp.send.destination_not_allowed"
+	CodeChannelNotAvailable   = "auth.otp.send.channel_not_available"
 	CodeCaptchaRequired       = "auth.otp.send.captcha_required"
 	CodeBlocked               = "auth.otp.send.blocked"
 	CodeSendFailed            = "auth.otp.send.failed"
@@ -45,6 +46,8 @@ type Error struct {
 	AttemptsRemaining int
 	// OptedOut means that the phone replied STOP, and can reply START.
 	OptedOut bool
+	// Channels holds the others that might get past the refusal.
+	Channels []Channel
 	// FromGateway means that API Gateway answered by itself, so the audit log has no line.
 	FromGateway bool
 }
@@ -64,6 +67,7 @@ func ReadReply(resp *http.Response, data any) error {
 		Data    any
 		Error   *struct {
 			Code, Message, CorrelationID string
+			Channels                     []Channel
 			Details                      []struct{ Message string }
 			I18nVars                     struct{ RetryAfterSeconds, AttemptsRemaining, OptedOut int }
 		}
@@ -77,7 +81,7 @@ func ReadReply(resp *http.Response, data any) error {
 		return fmt.Errorf("the server answered %s, but not as phone-otp does", resp.Status)
 	}
 	refusal := &Error{
-		Status: resp.StatusCode, Code: e.Code, Message: e.Message, CorrelationID: e.CorrelationID,
+		Status: resp.StatusCode, Code: e.Code, Message: e.Message, CorrelationID: e.CorrelationID, Channels: e.Channels,
 		RetryAfter: time.Duration(e.I18nVars.RetryAfterSeconds) * time.Second, AttemptsRemaining: e.I18nVars.AttemptsRemaining,
 		// Every reply of a function has Vary, and none of API Gateway's own does.
 		OptedOut: e.I18nVars.OptedOut > 0, FromGateway: resp.Header.Get("Vary") == "",

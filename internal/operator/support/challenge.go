@@ -16,15 +16,17 @@ import (
 type Challenge struct {
 	Ref string `json:"ref"`
 	// State is not_sent, pending, exhausted, canceled, expired, verified or consumed.
-	State             string    `json:"state"`
-	Purpose           string    `json:"purpose"`
-	Subject           string    `json:"subject,omitempty"`
-	Phone             string    `json:"phone"`
-	Language          string    `json:"language"`
-	TestNumber        bool      `json:"testNumber"`
-	SentAt            time.Time `json:"sentAt"`
-	ExpiresAt         time.Time `json:"expiresAt"`
-	VerifiedAt        time.Time `json:"verifiedAt,omitzero"`
+	State      string    `json:"state"`
+	Purpose    string    `json:"purpose"`
+	Subject    string    `json:"subject,omitempty"`
+	Phone      string    `json:"phone"`
+	Language   string    `json:"language"`
+	TestNumber bool      `json:"testNumber"`
+	SentAt     time.Time `json:"sentAt"`
+	ExpiresAt  time.Time `json:"expiresAt"`
+	VerifiedAt time.Time `json:"verifiedAt,omitzero"`
+	// ProvedBy is the channel of the code that was typed.
+	ProvedBy          string    `json:"provedBy,omitempty"`
 	ConsumedAt        time.Time `json:"consumedAt,omitzero"`
 	AttemptsRemaining int       `json:"attemptsRemaining"`
 	Resends           int       `json:"resends"`
@@ -34,6 +36,7 @@ type Challenge struct {
 
 // Delivery is a provider's answer, whose Result is a delivery.Result, and what became of the text.
 type Delivery struct {
+	Channel   string `json:"channel"`
 	Provider  string `json:"provider"`
 	Result    string `json:"result"`
 	MessageID string `json:"messageId,omitempty"`
@@ -114,7 +117,7 @@ func (d Records) view(key string, c *challenge.Challenge) Challenge {
 	if !c.Exists() {
 		v.State = "not_sent"
 	} else if c.Used != nil {
-		v.VerifiedAt = c.Used.At.UTC()
+		v.VerifiedAt, v.ProvedBy = c.Used.At.UTC(), string(c.ProvedBy)
 	} else if c.Expired(d.Now) {
 		v.State = "expired"
 	}
@@ -122,7 +125,10 @@ func (d Records) view(key string, c *challenge.Challenge) Challenge {
 		v.State, v.ConsumedAt = "consumed", c.Consumed.At.UTC()
 	}
 	for _, text := range c.Deliveries {
-		v.Texts = append(v.Texts, Delivery{Provider: text.Provider, Result: text.Result, MessageID: text.MessageID, Presumed: text.Result == string(delivery.Accepted) && text.MessageID == ""})
+		v.Texts = append(v.Texts, Delivery{
+			Channel: string(text.Channel), Provider: text.Provider, Result: text.Result, MessageID: text.MessageID,
+			Presumed: text.Result == string(delivery.Accepted) && text.MessageID == "",
+		})
 	}
 	return v
 }

@@ -29,7 +29,7 @@ func series(namespace, name string, dimensions ...string) string {
 
 func emit(t *testing.T) emitted {
 	e := emitted{service(t).Globals.Function.Environment.Variables["OTP_METRICS_NAMESPACE"].(string), map[string]bool{}, map[string][]string{}}
-	for _, traffic := range []func(*rig.Rig){guesses, limits, budgets, pumping, faults, receipts} {
+	for _, traffic := range []func(*rig.Rig){guesses, limits, budgets, channels, pumping, faults, receipts} {
 		r := rig.New(t)
 		r.Vars["OTP_METRICS_NAMESPACE"] = e.namespace
 		r.Restart()
@@ -111,6 +111,14 @@ func limits(r *rig.Rig) {
 	})
 	r.Send("+447400654321")
 	r.Send("+447400111222")
+}
+
+// channels sends by each of the others.
+func channels(r *rig.Rig) {
+	r.Store(rig.AllChannels)
+	for _, channel := range []string{"whatsapp", "call"} {
+		r.Call("send", rig.Body{"phone": phone, "purpose": "verify-phone-fan", "channel": channel})
+	}
 }
 
 // budgets texts abroad, and then a known phone at home once the day's budget is gone.

@@ -68,12 +68,13 @@ func TestRunbookPricesWhatIsDeployed(t *testing.T) {
 		}
 		return n
 	}
-	const receiptMetrics, dashboard = 4, 3.0
-	custom, watched, optional := len(emit(t).metrics)-receiptMetrics, read(false), read(true)-read(false)
+	// Four metrics come with receipts, and one with each further channel.
+	const optionalMetrics, dashboard = 6, 3.0
+	custom, watched, optional := len(emit(t).metrics)-optionalMetrics, read(false), read(true)-read(false)
 	metrics, alarms := 0.3*float64(custom), 0.1*float64(watched)
 	mentions(t, "Cost", fmt.Sprintf("an idle stack costs $%.2f", alarms+dashboard))
 	mentions(t, "Cost", fmt.Sprintf("| %d × $0.30 | $%.2f |", custom, metrics))
 	mentions(t, "Cost", fmt.Sprintf("| %d × $0.10 | $%.2f |", watched, alarms))
 	mentions(t, "Cost", fmt.Sprintf("| **$%.2f** |", metrics+alarms+dashboard))
-	mentions(t, "Cost", fmt.Sprintf("| %d × $0.30, %d × $0.10 | $%.2f |", receiptMetrics, optional, 0.3*receiptMetrics+0.1*float64(optional)))
+	mentions(t, "Cost", fmt.Sprintf("| %d × $0.30, %d × $0.10 | $%.2f |", optionalMetrics, optional, 0.3*optionalMetrics+0.1*float64(optional)))
 }
