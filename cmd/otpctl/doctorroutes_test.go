@@ -96,5 +96,5 @@ func TestDoctorFindsAWrongOrigin(t *testing.T) {
 	s := serve(t, local.Options{Origins: "https://app.example"})
 	s.run("doctor", "--origin", "https://App.example/").ok(t, "ok CORS Pages on https://app.example")
 	contains(t, s.run("doctor", "--origin", "https://www.app.example").fails(t, "1 problem(s)").out, "problem CORS A page on https://www.app.example")
-	contains(t, serve(t, local.Options{Origins: "https://app.example:443"}).run("doctor").fails(t, "1 problem(s)").out, "Deploy with https://app.example in")
+	serve(t, local.Options{Origins: "https://bücher.example:443"}).run("doctor").ok(t, "ok CORS Pages on https://xn--bcher-kva.example may")
 }

@@ -9,6 +9,8 @@ import (
 	"strings"
 	"time"
 
+	"github.com/phone-otp/phone-otp/internal/app"
+
 	"github.com/google/uuid"
 
 	"github.com/phone-otp/phone-otp/internal/challenge"
@@ -115,9 +117,13 @@ func (p probe) judge(err error) Finding {
 // cors asks each public route about the origins that the operator named, and those that were deployed.
 func (d Deployment) cors(ctx context.Context) (findings []Finding) {
 	const check = "CORS"
-	origins := strings.Fields(strings.ToLower(strings.ReplaceAll(strings.Join(append(d.Origins, d.Parameters["CorsOrigins"]), ","), ",", " ")))
+	// Each is asked about as a browser would spell it.
+	origins, err := app.ParseOrigins(strings.Join(append(d.Origins, d.Parameters["CorsOrigins"]), ","))
+	if err != nil {
+		return []Finding{{check, Problem, err.Error(), "Give each origin its scheme, and no path."}}
+	}
 	for _, origin := range slices.Compact(slices.Sorted(slices.Values(origins))) {
-		findings = append(findings, d.allows(ctx, strings.TrimSuffix(origin, "/")))
+		findings = append(findings, d.allows(ctx, origin))
 	}
 	if findings == nil {
 		return []Finding{{check, Skipped, "No origin is listed, so no web page on another origin can call the API. Name yours with --origin.", ""}}
@@ -127,25 +133,18 @@ func (d Deployment) cors(ctx context.Context) (findings []Finding) {
 
 func (d Deployment) allows(ctx context.Context, origin string) Finding {
 	const check = "CORS"
-	// A browser leaves out its scheme's usual port, so an origin that is listed with one never matches.
-	sent := origin
-	for scheme, port := range map[string]string{"https://": ":443", "http://": ":80"} {
-		if strings.HasPrefix(origin, scheme) {
-			sent = strings.TrimSuffix(origin, port)
-		}
-	}
 	for _, route := range []string{"send-otp", "verify-otp", "resend-otp", "challenge/" + uuid.NewString()} {
-		switch allowed, err := d.api().AllowsOrigin(ctx, route, sent); {
+		switch allowed, err := d.api().AllowsOrigin(ctx, route, origin); {
 		case err != nil:
 			return Finding{check, Unchecked, err.Error(), "Mend that function, and run doctor again."}
 		case !allowed:
 			return Finding{
-				check, Problem, fmt.Sprintf("A page on %s may not call the API. CorsOrigins is %q.", sent, d.Parameters["CorsOrigins"]),
-				"Deploy with " + sent + " in CorsOrigins, with no space after a comma.",
+				check, Problem, fmt.Sprintf("A page on %s may not call the API. CorsOrigins is %q.", origin, d.Parameters["CorsOrigins"]),
+				"Deploy with " + origin + " in CorsOrigins, with no space after a comma.",
 			}
 		}
 	}
-	return Finding{check, OK, "Pages on " + sent + " may call the API.", ""}
+	return Finding{check, OK, "Pages on " + origin + " may call the API.", ""}
 }
 
 func (d Deployment) version() Finding {
