@@ -1,7 +1,7 @@
 ADDR ?= 127.0.0.1:3000
 DELAY ?= 5ms
 
-FUNCTIONS := send verify resend challenge consume start receipt twilio
+FUNCTIONS := send verify resend challenge consume start receipt twilio cognito
 # The same source and Go version give the same bytes, wherever the clone is.
 RELEASE := -trimpath -buildvcs=false -ldflags='-s -w -buildid='
 LAMBDA := CGO_ENABLED=0 GOOS=linux GOARCH=arm64 go build $(RELEASE) -tags lambda.norpc
@@ -70,6 +70,7 @@ build-ConsumeFunction: lambda-consume
 build-StartFunction: lambda-start
 build-ReceiptFunction: lambda-receipt
 build-TwilioFunction: lambda-twilio
+build-CognitoFunction: lambda-cognito
 
 lambda-%:
 	$(LAMBDA) -o "$(ARTIFACTS_DIR)/bootstrap" ./functions/$*

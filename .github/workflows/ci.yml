@@ -33,4 +33,4 @@ jobs:
         with: { use-installer: true }
       - run: sam validate --lint
       - run: sam build
-      - run: for name in Send Verify Resend Challenge Consume Start Receipt Twilio; do test -x ".aws-sam/build/${name}Function/bootstrap"; done
+      - run: for name in Send Verify Resend Challenge Consume Start Receipt Twilio Cognito; do test -x ".aws-sam/build/${name}Function/bootstrap"; done
