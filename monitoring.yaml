@@ -16,6 +16,7 @@ Parameters:
   StartFunction: { Type: String }
   TwilioFunction: { Type: String, Description: Empty if Twilio's API is off. }
   ReceiptFunction: { Type: String, Description: Empty if receipts are off. }
+  CognitoFunction: { Type: String, Description: Empty without a user pool. }
   AwsSms: { Type: String }
   AwsNotify: { Type: String }
   AlarmEmail: { Type: String }
@@ -26,6 +27,7 @@ Conditions:
   HasAccessLog: !Not [!Equals [!Ref AccessLog, ""]]
   HasTwilioVerifyApi: !Not [!Equals [!Ref TwilioFunction, ""]]
   HasReceipts: !Not [!Equals [!Ref ReceiptFunction, ""]]
+  HasCognito: !Not [!Equals [!Ref CognitoFunction, ""]]
   HasAwsSms: !Equals [!Ref AwsSms, "true"]
   HasAwsNotify: !Equals [!Ref AwsNotify, "true"]
   HasAlarmEmail: !Not [!Equals [!Ref AlarmEmail, ""]]
@@ -504,9 +506,10 @@ Resources:
       Metrics:
         - Id: total
           Expression: !Sub
-            - FILL(send, 0) + FILL(resend, 0) + FILL(verify, 0) + FILL(challenge, 0) + FILL(consume, 0) + FILL(start, 0)${Twilio}${Receipt}
+            - FILL(send, 0) + FILL(resend, 0) + FILL(verify, 0) + FILL(challenge, 0) + FILL(consume, 0) + FILL(start, 0)${Twilio}${Receipt}${Cognito}
             - Twilio: !If [HasTwilioVerifyApi, " + FILL(twilio, 0)", ""]
               Receipt: !If [HasReceipts, " + FILL(receipt, 0)", ""]
+              Cognito: !If [HasCognito, " + FILL(cognito, 0)", ""]
         - Id: send
           ReturnData: false
           MetricStat:
@@ -560,6 +563,15 @@ Resources:
               Stat: Sum
               Period: 300
               Metric: { Namespace: AWS/Lambda, MetricName: Throttles, Dimensions: [{ Name: FunctionName, Value: !Ref ReceiptFunction }] }
+          - !Ref AWS::NoValue
+        - !If
+          - HasCognito
+          - Id: cognito
+            ReturnData: false
+            MetricStat:
+              Stat: Sum
+              Period: 300
+              Metric: { Namespace: AWS/Lambda, MetricName: Throttles, Dimensions: [{ Name: FunctionName, Value: !Ref CognitoFunction }] }
           - !Ref AWS::NoValue
 
   TableThrottles:
@@ -704,7 +716,7 @@ Resources:
               ["AWS/Lambda", "Throttles", "FunctionName", "${ChallengeFunction}", {"label": "challenge"}],
               ["AWS/Lambda", "Throttles", "FunctionName", "${ConsumeFunction}", {"label": "consume"}],
               ["AWS/Lambda", "Throttles", "FunctionName", "${StartFunction}", {"label": "start"}],
-              ${TwilioThrottlesRow} ${ReceiptThrottlesRow}
+              ${TwilioThrottlesRow} ${ReceiptThrottlesRow} ${CognitoThrottlesRow}
               ["AWS/DynamoDB", "ReadThrottleEvents", "TableName", "${Table}", {"label": "table reads"}],
               ["AWS/DynamoDB", "WriteThrottleEvents", "TableName", "${Table}", {"label": "table writes"}]]}},
           {"type": "log", "width": 24, "height": 6, "properties": {"title": "Latest errors and warnings",
@@ -718,6 +730,7 @@ Resources:
           NotifyLimit: !If [HasAwsNotify, !Sub '{"label": "Notify limit", "value": ${NotifyMonthlySpendLimit}},', ""]
           TwilioThrottlesRow: !If [HasTwilioVerifyApi, !Sub '["AWS/Lambda", "Throttles", "FunctionName", "${TwilioFunction}", {"label": "twilio"}],', ""]
           ReceiptThrottlesRow: !If [HasReceipts, !Sub '["AWS/Lambda", "Throttles", "FunctionName", "${ReceiptFunction}", {"label": "receipt"}],', ""]
+          CognitoThrottlesRow: !If [HasCognito, !Sub '["AWS/Lambda", "Throttles", "FunctionName", "${CognitoFunction}", {"label": "cognito"}],', ""]
           ReceiptWidgets: !If
             - HasReceipts
             - !Sub |

@@ -112,6 +112,12 @@ Parameters:
     Description: Whether the stack also serves Twilio Verify's API, for apps that move from it.
     Default: "false"
     AllowedValues: ["true", "false"]
+  CognitoUserPoolId:
+    Type: String
+    Description: A Cognito user pool in this account and region, whose users may sign up and sign in by phone; see docs/cognito.md.
+    Default: ""
+    AllowedPattern: "([a-z0-9-]+_[0-9a-zA-Z]+)?"
+    ConstraintDescription: must be a user pool's id, such as us-east-1_AbCdEf123, and not its name or ARN
   TurnstileSecretArn:
     Type: String
     Description: A secret holding a Cloudflare Turnstile secret key, to offer a captcha in place of a block.
@@ -180,6 +186,7 @@ Conditions:
   HasMessagingReceipts: !And [!Condition HasReceipts, !Or [!Condition HasAwsSms, !Condition HasAwsNotify]]
   HasSnsReceipts: !And [!Condition HasReceipts, !Equals [!Ref SnsReceipts, "true"]]
   HasTwilioVerifyApi: !Equals [!Ref TwilioVerifyApi, "true"]
+  HasCognito: !Not [!Equals [!Ref CognitoUserPoolId, ""]]
   HasAccessLogs: !Equals [!Ref AccessLogs, "true"]
   HasWebAcl: !Not [!Equals [!Ref WebAclArn, ""]]
   HasDomain: !Not [!Equals [!Ref DomainName, ""]]
@@ -743,6 +750,44 @@ Resources:
       FilterPattern: ""
       DestinationArn: !GetAtt ReceiptFunction.Arn
 
+  # Its role can only consume, and it has no route.
+  CognitoFunction:
+    Type: AWS::Serverless::Function
+    Condition: HasCognito
+    Metadata: { BuildMethod: makefile }
+    Properties:
+      # No bcrypt here.
+      MemorySize: 512
+      # Cognito waits no longer.
+      Timeout: 5
+      Environment:
+        Variables:
+          OTP_COGNITO_USER_POOL_ID: !Ref CognitoUserPoolId
+      Policies:
+        - Version: "2012-10-17"
+          Statement:
+            - Effect: Allow
+              Action: dynamodb:GetItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: ["settings", "challenge#*"]
+            - Effect: Allow
+              Action: dynamodb:UpdateItem
+              Resource: !GetAtt Table.Arn
+              Condition:
+                ForAllValues:StringLike:
+                  dynamodb:LeadingKeys: ["challenge#*"]
+
+  CognitoPermission:
+    Type: AWS::Lambda::Permission
+    Condition: HasCognito
+    Properties:
+      FunctionName: !Ref CognitoFunction
+      Action: lambda:InvokeFunction
+      Principal: cognito-idp.amazonaws.com
+      SourceArn: !Sub arn:${AWS::Partition}:cognito-idp:${AWS::Region}:${AWS::AccountId}:userpool/${CognitoUserPoolId}
+
   BackendPolicy:
     Type: AWS::IAM::ManagedPolicy
     Properties:
@@ -811,6 +856,7 @@ Resources:
         StartFunction: !Ref StartFunction
         TwilioFunction: !If [HasTwilioVerifyApi, !Ref TwilioFunction, ""]
         ReceiptFunction: !If [HasReceipts, !Ref ReceiptFunction, ""]
+        CognitoFunction: !If [HasCognito, !Ref CognitoFunction, ""]
         AwsSms: !Ref AwsSms
         AwsNotify: !Ref AwsNotify
         AlarmEmail: !Ref AlarmEmail
@@ -834,6 +880,10 @@ Outputs:
     Condition: HasTwilioVerifyApi
     Description: The secret that holds the auth token for Twilio's API
     Value: !Ref TwilioVerifySecret
+  CognitoFunctionArn:
+    Condition: HasCognito
+    Description: Attach this to the pool as PreSignUp, DefineAuthChallenge, CreateAuthChallenge and VerifyAuthChallengeResponse
+    Value: !GetAtt CognitoFunction.Arn
   TableName:
     Description: The table
     Value: !Ref Table

@@ -78,6 +78,7 @@ func (s *Server) fate(w http.ResponseWriter, r *http.Request) {
 
 func (s *Server) reset(w http.ResponseWriter, _ *http.Request) {
 	s.ahead.Store(0)
+	s.userPool.Reset()
 	writeJSON(w, map[string]bool{"success": true}, cmp.Or(s.Cloud.Reset(), s.start()))
 }
 

@@ -35,6 +35,7 @@ type Server struct {
 
 	region    string
 	env       app.Env
+	userPool  *UserPool
 	functions atomic.Pointer[map[string]api.Handler]
 	// ahead is how far /dev/clock has moved the time, in nanoseconds.
 	ahead atomic.Int64
@@ -54,6 +55,7 @@ func NewServer(o Options) (*Server, error) {
 		"OTP_TABLE": Table, "OTP_CODE_KEY": CodeKey, "OTP_JWT_SECRET": JWTSecret,
 		"OTP_WEBHOOK_SECRET": WebhookSecret, "OTP_TWILIO_VERIFY_SECRET": TwilioVerifySecret, "OTP_RECEIPTS": "true",
 		"OTP_SETTINGS": cmp.Or(o.Settings, "{}"), "OTP_CORS_ORIGINS": cmp.Or(o.Origins, "*"),
+		"OTP_COGNITO_USER_POOL_ID": UserPoolID,
 	}
 	s.Cloud = cloud
 	s.env = app.Env{Getenv: func(name string) string { return vars[name] }, AWS: cloud.Config(), HTTP: loopbackClient(), Now: s.now, Log: o.Log}
@@ -75,6 +77,8 @@ func NewServer(o Options) (*Server, error) {
 	// Without this the mux would redirect.
 	s.HandleFunc("/v2", unknownRoute)
 	s.mountDev()
+	s.userPool = NewUserPool(s.env)
+	s.Handle("/dev/cognito/", s.userPool)
 	s.HandleFunc("GET /dev/stack", func(w http.ResponseWriter, r *http.Request) {
 		writeJSON(w, map[string]string{
 			"ApiUrl": "http://" + r.Host, "TableName": Table, "Settings": vars["OTP_SETTINGS"],

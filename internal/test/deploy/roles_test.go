@@ -177,6 +177,17 @@ func backends(t *testing.T, r *rig.Rig) {
 	}
 }
 
+// cognitoSignUp goes down the one path on which the cognito function calls AWS.
+func cognitoSignUp(t *testing.T, r *rig.Rig) {
+	const phone = "+393123456789"
+	id, code := r.Open(phone)
+	r.Verify(id, code)
+	request := rig.Body{"userAttributes": rig.Body{"phone_number": phone}, "clientMetadata": rig.Body{"challengeId": id}}
+	if _, err := r.Cognito(rig.CognitoEvent("PreSignUp_SignUp", "new-user", request)); err != nil {
+		t.Fatal(err)
+	}
+}
+
 // recordedCalls takes every function down every path that calls AWS, each from a cold start.
 func recordedCalls(t *testing.T) map[string]map[string]bool {
 	r := rig.New(t, rig.Settings{
@@ -215,6 +226,7 @@ func recordedCalls(t *testing.T) map[string]map[string]bool {
 	r.Advance(time.Minute)
 	r.Resend(ordinary)
 	backends(t, r)
+	cognitoSignUp(t, r)
 	// A repeat has a limit of its own, and reads its challenge.
 	for range 2 {
 		r.Call("send", rig.Body{"phone": "+447500000001", "purpose": "login-2fa", "idempotencyKey": "7c9e6679-7425-40de-944b-e07fc1f90ae7"}, rig.From("203.0.113.9"))
@@ -225,7 +237,7 @@ func recordedCalls(t *testing.T) map[string]map[string]bool {
 		for r.Call(function, "{", rig.From("203.0.113.7")).Key() != "throttle.limit_exceeded" { //nolint:revive // The condition does the work.
 		}
 	}
-	calls := map[string]map[string]bool{"receipt": {}, "twilio": {}}
+	calls := map[string]map[string]bool{"receipt": {}, "twilio": {}, "cognito": {}}
 	for name := range local.Routes {
 		calls[name] = map[string]bool{}
 	}
@@ -272,7 +284,7 @@ func TestRolesAllowExactlyWhatTheFunctionsCall(t *testing.T) {
 
 func TestPlainStackHasNoGrantForAnOption(t *testing.T) {
 	roles := translated(t, false)
-	if all := append(grants(t, roles, "receipt"), grants(t, roles, "twilio")...); all != nil {
+	if all := slices.Concat(grants(t, roles, "receipt"), grants(t, roles, "twilio"), grants(t, roles, "cognito")); all != nil {
 		t.Errorf("an optional function has %v", all)
 	}
 	for function := range local.Routes {
