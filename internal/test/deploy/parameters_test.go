@@ -87,7 +87,7 @@ func TestManualsCommandsNameRealParametersAndLeaveNoFileInTheCheckout(t *testing
 			if !strings.HasPrefix(line, "    ") {
 				continue
 			}
-			if regexp.MustCompile(`(> *|file://)[\w.]`).MatchString(line) && !strings.Contains(line, "file:///dev/stdin") {
+			if regexp.MustCompile(`([^-]> *|file://)[\w.]`).MatchString(line) && !strings.Contains(line, "file:///dev/stdin") {
 				t.Errorf("%s writes or reads a file in the checkout: %s", page, line)
 			}
 			_, overrides, _ := strings.Cut(line, "--parameter-overrides")

@@ -81,6 +81,15 @@ func sendUnder(t *testing.T, sender string, choose func(name string, c rig.WireC
 	equal(t, "the next try, and texts", []any{senders[sender](r, id), texts(r)}, []any{ok, 2})
 }
 
+// sameInEveryRetry is a call's body with its members in order, which the SDK does not keep.
+func sameInEveryRetry(c rig.WireCall) string {
+	var members map[string]any
+	if json.Unmarshal(c.Body, &members) != nil {
+		return string(c.Body)
+	}
+	return fmt.Sprint(members)
+}
+
 func TestTextThatDidNotGoLeavesNoCharge(t *testing.T) {
 	faults := map[string]rig.Fault{
 		"slow": rig.Slow(650 * time.Millisecond), "hanging": rig.Hang, "refused": rig.ServerError, "unheard": rig.After(rig.Dropped),
@@ -104,9 +113,9 @@ func TestTextThatDidNotGoLeavesNoCharge(t *testing.T) {
 					var failing string
 					sendUnder(t, sender, func(name string, c rig.WireCall) rig.Fault {
 						if name == at {
-							failing = string(c.Body)
+							failing = sameInEveryRetry(c)
 						}
-						return map[bool]rig.Fault{true: fault}[failing == string(c.Body)]
+						return map[bool]rig.Fault{true: fault}[failing == sameInEveryRetry(c)]
 					})
 				})
 				if faultName == "slow" {
