@@ -4,6 +4,7 @@ import (
 	"context"
 	"crypto/rand"
 	"fmt"
+	"strings"
 
 	"github.com/aws/aws-lambda-go/events"
 
@@ -28,7 +29,7 @@ var (
 
 // verifiedPhone is "" for an unknown user, and for one whose phone is not verified.
 func (e *event) verifiedPhone() string {
-	if r := e.Request; !r.UserNotFound && r.UserAttributes["phone_number_verified"] == "true" {
+	if r := e.Request; !r.UserNotFound && strings.EqualFold(r.UserAttributes["phone_number_verified"], "true") {
 		return r.UserAttributes["phone_number"]
 	}
 	return ""

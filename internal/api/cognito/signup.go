@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"strings"
 
 	"github.com/aws/aws-lambda-go/events"
 
@@ -17,6 +18,9 @@ func (f Function) signUp(ctx context.Context, call *otp.Call, e *event) (any, er
 	phone := r.UserAttributes["phone_number"]
 	if phone == "" {
 		return nil, nil
+	}
+	if strings.HasPrefix(e.UserName, "+") && e.UserName != phone {
+		return nil, fmt.Errorf("%w: the user name is another phone than phone_number", challenge.ErrMismatch)
 	}
 	err := f.consume(ctx, call, claim{
 		challengeID: cmp.Or(r.ClientMetadata["challengeId"], r.ValidationData["challengeId"]),

@@ -265,3 +265,16 @@ func TestCognitoUsersWhoCannotSignInLookLikeAWrongAnswer(t *testing.T) {
 	}
 	equal(t, "the owner, afterwards", trigger(r, answerEvent(t, r, owner, id)), rightAnswer)
 }
+
+func TestCognitoSignUpCannotTakeAnotherPhoneAsItsName(t *testing.T) {
+	r := rig.New(t)
+	id := proof(t, r, phone, rig.Body{"purpose": "verify-phone-fan"})
+	equal(t, "another's", trigger(r, signUpEvent(german, phone, id)), signUpRefused)
+	equal(t, "its own", trigger(r, signUpEvent(phone, phone, id)), signedUp)
+}
+
+func TestCognitoTakesAVerifiedFlagInAnyCase(t *testing.T) {
+	r := rig.New(t)
+	id := proof(t, r, phone, rig.Body{"purpose": "sign-in"})
+	equal(t, "the answer", trigger(r, answerEvent(t, r, poolUser(phone, "True"), id)), rightAnswer)
+}
