@@ -25,19 +25,22 @@ const (
 )
 
 // memoryGB holds the template's sizes.
-var memoryGB = map[string]float64{"send": 1769.0 / 1024, "resend": 1769.0 / 1024, "verify": 1769.0 / 1024, "consume": 0.5}
+var memoryGB = map[string]float64{"send": 1769.0 / 1024, "resend": 1769.0 / 1024, "verify": 1769.0 / 1024, "consume": 0.5, "challenge": 0.5}
 
-// A bill is what some visits through the element used. The element makes no status call and, unless
-// it has a bearer token, causes no CORS preflight.
+// A bill is what some visits through the element used. Unless it has a bearer token, it causes no CORS
+// preflight.
 type bill struct {
 	usage
 	verifications, requests, gbSeconds, logBytes float64
 }
 
 // visit is what one user does.
-type visit struct{ resends, mistypes, givesUp bool }
+type visit struct{ resends, mistypes, givesUp, lingers bool }
 
 func clean(int) visit { return visit{} }
+
+// lingering stays on the page after the code, so the element asks when the consume window ends.
+func lingering(int) visit { return visit{lingers: true} }
 
 // untidy has the load run's rates: one in eight resends and a quarter mistype. A quarter give up.
 func untidy(n int) visit { return visit{resends: n/4%8 == 0, mistypes: n/4%4 == 1, givesUp: n%4 == 0} }
@@ -67,6 +70,9 @@ func measureBill(w *world, warm map[string]*process.Function, visits int, newUse
 		}
 		if !v.givesUp {
 			request("verify", u.call)
+			if v.lingers {
+				request("challenge", u.call)
+			}
 			request("consume", u.call)
 			b.verifications++
 		}
@@ -79,8 +85,9 @@ func measureBill(w *world, warm map[string]*process.Function, visits int, newUse
 func reportBill(w *world, warm map[string]*process.Function) {
 	bills := []bill{
 		measureBill(w, warm, 96, w.newUser, clean), measureBill(w, warm, 96, w.newUser, untidy), measureBill(w, warm, 32, w.newStranger, clean),
+		measureBill(w, warm, 32, w.newUser, lingering),
 	}
-	fmt.Print("\n| Amount for each, and dollars a million | Clean | Untidy | Strangers |\n|---|--:|--:|--:|\n")
+	fmt.Print("\n| Amount for each, and dollars a million | Clean | Untidy | Strangers | Lingering |\n|---|--:|--:|--:|--:|\n")
 	totals := make([]float64, len(bills))
 	for _, line := range []struct {
 		item   string
@@ -101,5 +108,5 @@ func reportBill(w *world, warm map[string]*process.Function) {
 		}
 		fmt.Println()
 	}
-	fmt.Printf("| Total | $%.2f | $%.2f | $%.2f |\n", totals[0], totals[1], totals[2])
+	fmt.Printf("| Total | $%.2f | $%.2f | $%.2f | $%.2f |\n", totals[0], totals[1], totals[2], totals[3])
 }
