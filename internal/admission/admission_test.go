@@ -70,8 +70,10 @@ func TestRefundKeepsWhatItIsToldTo(t *testing.T) {
 	for _, keep := range []Keep{{}, {Phone: true}, {Phone: true, Messages: 1}, {Phone: true, Messages: 2}} {
 		f := newFixture(t, `{"auth.otp_per_phone_max_per_hour":1}`)
 		permit := must.Get(f.pay(f.call(), british))
-		if !permit.PayForCopies(t.Context(), 2) || !permit.PayForCopies(t.Context(), 2) || f.spent(budget.Overall) != 2 {
-			t.Fatalf("two copies cost %d", f.spent(budget.Overall))
+		for range 2 {
+			if !permit.PayForCopies(t.Context(), 2) || f.spent(budget.Overall) != 2 {
+				t.Fatalf("two copies cost %d", f.spent(budget.Overall))
+			}
 		}
 		for range 2 {
 			permit.Refund(t.Context(), keep)

@@ -2,6 +2,7 @@ package local
 
 import (
 	"io"
+	"net/http"
 	"net/http/httptest"
 	"strings"
 	"testing"
@@ -13,7 +14,7 @@ import (
 func TestTwilioResourceThatWeLackIsTwiliosNotFound(t *testing.T) {
 	server := must.Get(NewServer(Options{Log: io.Discard}))
 	for _, path := range []string{"/v2/Services", "/v2/Services/", "/v2/Attempts"} {
-		request, reply := httptest.NewRequest("POST", path, nil), httptest.NewRecorder()
+		request, reply := httptest.NewRequest(http.MethodPost, path, nil), httptest.NewRecorder()
 		request.SetBasicAuth(twilioverify.AccountSID, TwilioVerifySecret)
 		if server.ServeHTTP(reply, request); reply.Code != 404 || !strings.Contains(reply.Body.String(), `"code":20404`) {
 			t.Errorf("%s: got %d %s", path, reply.Code, reply.Body)

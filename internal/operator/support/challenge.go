@@ -114,11 +114,12 @@ func (d Records) view(key string, c *challenge.Challenge) Challenge {
 		SentAt: c.Current().SentAt.UTC(), ExpiresAt: c.Current().ExpiresAt.UTC(),
 		AttemptsRemaining: c.AttemptsRemaining(d.Settings.Rules), Resends: c.Resends, Texts: []Delivery{},
 	}
-	if !c.Exists() {
+	switch {
+	case !c.Exists():
 		v.State = "not_sent"
-	} else if c.Used != nil {
+	case c.Used != nil:
 		v.VerifiedAt, v.ProvedBy = c.Used.At.UTC(), string(c.ProvedBy)
-	} else if c.Expired(d.Now) {
+	case c.Expired(d.Now):
 		v.State = "expired"
 	}
 	if c.Consumed != nil {

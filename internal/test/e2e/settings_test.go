@@ -116,7 +116,7 @@ func TestRestrictionThatCannotBeReadOpensNothing(t *testing.T) {
 		{`{"sms.allowed_countries":["GB","XX","*"]}`, french, "login-2fa", notAllowed},
 		{`{"sms.allowed_countries":["XX"],"sms.paused":false}`, phone, "login-2fa", blocked},
 		{`{"sms.blocked_number_types":["fixed_line","later"]}`, "+442079460000", "login-2fa", notAllowed},
-		{`{"sms.blocked_number_types":["premuim"]}`, "+449012345678", "login-2fa", notAllowed},
+		{`{"sms.blocked_number_types":["premium-rate"]}`, "+449012345678", "login-2fa", notAllowed},
 		{`{"sms.blocked_number_types":["later"]}`, phone, "login-2fa", ok},
 		{`{"sms.blocked_number_types":"mobile"}`, phone, "login-2fa", blocked},
 		{`{"sms.daily_budget_by_country":{"Germany":0}}`, german, "login-2fa", blocked},
