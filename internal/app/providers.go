@@ -4,6 +4,7 @@ import (
 	"github.com/phone-otp/phone-otp/internal/admission/captcha"
 	"github.com/phone-otp/phone-otp/internal/delivery"
 	"github.com/phone-otp/phone-otp/internal/delivery/awssms"
+	"github.com/phone-otp/phone-otp/internal/delivery/awswhatsapp"
 	"github.com/phone-otp/phone-otp/internal/delivery/sns"
 	"github.com/phone-otp/phone-otp/internal/delivery/twilio"
 	"github.com/phone-otp/phone-otp/internal/delivery/webhook"
@@ -21,8 +22,11 @@ func (a *App) addProviders() error {
 		direct := awssms.New(a.AWS, a.Getenv("OTP_CONFIGURATION_SET"))
 		service.Providers[delivery.AWSSMS], service.Providers[delivery.AWSNotify] = direct, awssms.Notify(direct)
 	}
+	if a.RefuseRealAWSUnderSAM("AWS_ENDPOINT_URL_SOCIALMESSAGING") == nil {
+		service.Providers[delivery.AWS] = awswhatsapp.Provider{Client: awswhatsapp.NewClient(a.AWS)}
+	}
 	if credentials := a.Secret("OTP_TWILIO_SECRET"); credentials != nil {
-		service.Providers[delivery.Twilio] = twilio.Provider{Client: a.HTTP, Credentials: credentials}
+		service.Providers[delivery.Twilio] = twilio.Provider{Client: a.HTTP, Credentials: credentials, TakesCallbacks: service.Receipts != nil, Now: a.Now}
 	}
 	if key := a.Secret("OTP_WEBHOOK_SECRET"); key != nil {
 		service.Providers[delivery.Webhook] = webhook.Provider{Client: a.HTTP, Secret: key, Now: a.Now}

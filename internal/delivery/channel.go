@@ -20,10 +20,21 @@ func (c Channel) IsZero() bool { return c == "" || c == SMS }
 type WhatsAppConfig struct {
 	// Active is "" if there is no provider.
 	Active string
+
+	AWSPhoneNumberID  string
+	MetaAPIVersion    string
+	TemplateName      string
+	TemplateLanguages []string
+
+	// TwilioFrom is a number or a Messaging Service SID.
+	TwilioFrom string
+	// TwilioContentSIDs holds a template for each language.
+	TwilioContentSIDs map[string]string
 }
 
 // CallConfig is the operator's choices for calls.
 type CallConfig struct {
 	// Active is "" if there is no provider.
-	Active string
+	Active     string
+	TwilioFrom string
 }

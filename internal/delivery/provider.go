@@ -21,7 +21,7 @@ const (
 	AWS = "aws"
 )
 
-// Config is the operator's choice of providers and sender identities. All but its last three fields are for SMS.
+// Config is the operator's choice of providers and sender identities. All but its last four fields are for SMS.
 type Config struct {
 	Active   string
 	Failover []string
@@ -36,14 +36,13 @@ type Config struct {
 
 	// TwilioFrom is a number, a sender id or a Messaging Service SID.
 	TwilioFrom string
-	// TwilioCallbackURL is where Twilio is to post its receipts.
-	TwilioCallbackURL string
 
 	NotifyConfigurationID string
 	NotifyTemplateID      string
 
-	// WebhookURL is for every channel.
-	WebhookURL string
+	// TwilioCallbackURL is where Twilio is to post its receipts and key presses. It and WebhookURL are for every channel.
+	TwilioCallbackURL string
+	WebhookURL        string
 
 	WhatsApp WhatsAppConfig
 	Call     CallConfig

@@ -2,8 +2,14 @@ package delivery
 
 import "cmp"
 
-// FailedOptedOut is the Failure of a text to a number that has replied STOP.
-const FailedOptedOut = "opted_out"
+// The Failures that mean the same from any provider.
+const (
+	// FailedOptedOut is a text to a number that has replied STOP.
+	FailedOptedOut   = "opted_out"
+	FailedNoWhatsApp = "no_whatsapp"
+	// FailedWrongKey is a call whose listener pressed another key than it asked for.
+	FailedWrongKey = "wrong_key"
+)
 
 // Receipt is what a provider reported of a text after taking it, in one report or several.
 // The JSON names are the storage format.

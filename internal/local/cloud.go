@@ -31,6 +31,7 @@ const (
 	JWTSecret = "local-jwt-secret-not-a-secret-0123456789"
 	// TwilioVerifySecret is the password for Twilio's API.
 	TwilioVerifySecret = "local"
+	twilioSecret       = `{"accountSid":"AClocal","authToken":"local-twilio-token-not-a-secret"}`
 	// WebhookSecret's key is "local-webhook-key-not-a-secret".
 	WebhookSecret = "whsec_bG9jYWwtd2ViaG9vay1rZXktbm90LWEtc2VjcmV0"
 )
@@ -98,8 +99,22 @@ func Serve(h http.Handler, r *http.Request) *http.Response {
 	return recorder.Result()
 }
 
-// loopbackClient lets a local run call a webhook on this machine, and nothing else.
-func loopbackClient() *http.Client {
+// withTwilio is a transport that gives Twilio's requests to the inbox.
+type withTwilio struct {
+	inbox *Inbox
+	rest  http.RoundTripper
+}
+
+// RoundTrip implements http.RoundTripper.
+func (t withTwilio) RoundTrip(r *http.Request) (*http.Response, error) {
+	if r.URL.Host == "api.twilio.com" {
+		return inProcess{http.HandlerFunc(t.inbox.ServeTwilio)}.RoundTrip(r)
+	}
+	return t.rest.RoundTrip(r)
+}
+
+// loopbackClient lets a local run call the inbox in Twilio's place, and a webhook on this machine, and nothing else.
+func loopbackClient(inbox *Inbox) *http.Client {
 	dial := func(ctx context.Context, network, address string) (net.Conn, error) {
 		host, _, _ := net.SplitHostPort(address)
 		if host != "localhost" && !net.ParseIP(host).IsLoopback() {
@@ -107,5 +122,5 @@ func loopbackClient() *http.Client {
 		}
 		return new(net.Dialer).DialContext(ctx, network, address)
 	}
-	return &http.Client{Transport: &http.Transport{DialContext: dial}, CheckRedirect: app.NoRedirects}
+	return &http.Client{Transport: withTwilio{inbox, &http.Transport{DialContext: dial}}, CheckRedirect: app.NoRedirects}
 }

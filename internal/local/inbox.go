@@ -44,6 +44,8 @@ const (
 	OptOut Fate = "opt_out"
 	// Drop takes the text, loses it, and reports the failure.
 	Drop Fate = "drop"
+	// NoWhatsApp drops WhatsApp messages as for a number with no account, and delivers the rest.
+	NoWhatsApp Fate = "no_whatsapp"
 	// Delay holds the text and its receipt back for DelayedBy.
 	Delay Fate = "delay"
 )
@@ -57,6 +59,8 @@ type Inbox struct {
 	OnText func(Text)
 	// OnReceipt, if set before the first text, gets each receipt as the receipt function's event.
 	OnReceipt func(event json.RawMessage)
+	// OnKeyPress gets a call's key press in the same form, and gives the function's reply. Without it, no call is answered.
+	OnKeyPress func(event json.RawMessage) (twiML string)
 
 	now     func() time.Time
 	mu      sync.Mutex
@@ -83,7 +87,7 @@ func (in *Inbox) Fate() Fate {
 
 // SetFate changes it.
 func (in *Inbox) SetFate(fate Fate) error {
-	if all := []Fate{Deliver, Refuse, OptOut, Drop, Delay}; !slices.Contains(all, fate) {
+	if all := []Fate{Deliver, Refuse, OptOut, Drop, NoWhatsApp, Delay}; !slices.Contains(all, fate) {
 		return fmt.Errorf("fate must be one of %q", all)
 	}
 	in.mu.Lock()
@@ -103,25 +107,33 @@ func (in *Inbox) Receive(channel delivery.Channel, phone, message string) {
 	}
 }
 
-// carry takes an accepted text to its fate, and gives its message id. receipt writes the provider's report.
-func (in *Inbox) carry(fate Fate, phone, message string, receipt func(messageID string, arrived bool) json.RawMessage) string {
+// carry gives an accepted message its id, and runs finish with that, now or after a delay.
+func (in *Inbox) carry(fate Fate, finish func(messageID string)) string {
 	id := uuid.NewString()
-	finish := func() {
-		if fate != Drop {
-			in.Receive(delivery.SMS, phone, message)
-		}
-		if in.OnReceipt != nil {
-			in.OnReceipt(receipt(id, fate != Drop))
-		}
-	}
 	if fate != Delay {
-		finish()
+		finish(id)
 		return id
 	}
 	in.mu.Lock()
 	defer in.mu.Unlock()
-	in.delayed = append(in.delayed, time.AfterFunc(DelayedBy, finish))
+	in.delayed = append(in.delayed, time.AfterFunc(DelayedBy, func() { finish(id) }))
 	return id
+}
+
+// carrySMS takes an accepted text to its fate, and gives its message id. receipt writes the provider's report.
+func (in *Inbox) carrySMS(fate Fate, phone, message string, receipt func(messageID string, arrived bool) json.RawMessage) string {
+	return in.carry(fate, func(id string) {
+		if fate != Drop {
+			in.Receive(delivery.SMS, phone, message)
+		}
+		in.report(receipt(id, fate != Drop))
+	})
+}
+
+func (in *Inbox) report(event json.RawMessage) {
+	if in.OnReceipt != nil {
+		in.OnReceipt(event)
+	}
 }
 
 func (in *Inbox) clear() {

@@ -10,16 +10,20 @@ import (
 	"strings"
 
 	"github.com/aws/aws-lambda-go/events"
+
+	"github.com/phone-otp/phone-otp/internal/delivery/awswhatsapp"
 )
 
 // object is a piece of JSON.
 type object = map[string]any
 
-// ServeHTTP answers SNS's Publish, and End User Messaging's two calls that text.
+// ServeHTTP answers SNS's Publish, End User Messaging's two calls that text, and its call for WhatsApp.
 func (in *Inbox) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	r.Body = http.MaxBytesReader(w, r.Body, 1<<20)
 	if action, ok := strings.CutPrefix(r.Header.Get("X-Amz-Target"), "PinpointSMSVoiceV2."); ok {
 		in.serveMessaging(w, r, action)
+	} else if strings.HasSuffix(r.URL.Path, awswhatsapp.SendPath) {
+		in.serveWhatsApp(w, r)
 	} else {
 		in.serveSNS(w, r)
 	}
@@ -45,7 +49,7 @@ func (in *Inbox) serveSNS(w http.ResponseWriter, r *http.Request) {
 		// SNS takes such a text, and only its log tells.
 		fate, failure = Drop, "Phone number is opted out"
 	}
-	id := in.carry(fate, phone, r.Form.Get("Message"), func(id string, arrived bool) json.RawMessage {
+	id := in.carrySMS(fate, phone, r.Form.Get("Message"), func(id string, arrived bool) json.RawMessage {
 		status, response := "SUCCESS", "Message has been accepted by phone"
 		if !arrived {
 			status, response = "FAILURE", failure
@@ -79,7 +83,7 @@ func (in *Inbox) serveMessaging(w http.ResponseWriter, r *http.Request, action s
 	case fate == OptOut:
 		refuse("ConflictException", "DESTINATION_PHONE_NUMBER_OPTED_OUT")
 	default:
-		id := in.carry(fate, call.DestinationPhoneNumber, call.MessageBody, func(id string, arrived bool) json.RawMessage {
+		id := in.carrySMS(fate, call.DestinationPhoneNumber, call.MessageBody, func(id string, arrived bool) json.RawMessage {
 			kind := "TEXT_DELIVERED"
 			if !arrived {
 				kind = "TEXT_UNREACHABLE"

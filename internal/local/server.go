@@ -10,6 +10,7 @@ import (
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/api"
+	"github.com/phone-otp/phone-otp/internal/api/receipt"
 	"github.com/phone-otp/phone-otp/internal/app"
 	"github.com/phone-otp/phone-otp/internal/local/web"
 	"github.com/phone-otp/phone-otp/internal/version"
@@ -37,6 +38,7 @@ type Server struct {
 	env       app.Env
 	userPool  *UserPool
 	functions atomic.Pointer[map[string]api.Handler]
+	receipt   atomic.Pointer[receipt.Handler]
 	// ahead is how far /dev/clock has moved the time, in nanoseconds.
 	ahead atomic.Int64
 }
@@ -52,13 +54,13 @@ func NewServer(o Options) (*Server, error) {
 	}
 	// Nothing else of the process's environment gets in, so a local run cannot reach a real provider.
 	vars := map[string]string{
-		"OTP_TABLE": Table, "OTP_CODE_KEY": CodeKey, "OTP_JWT_SECRET": JWTSecret,
+		"OTP_TABLE": Table, "OTP_CODE_KEY": CodeKey, "OTP_JWT_SECRET": JWTSecret, "OTP_TWILIO_SECRET": twilioSecret,
 		"OTP_WEBHOOK_SECRET": WebhookSecret, "OTP_TWILIO_VERIFY_SECRET": TwilioVerifySecret, "OTP_RECEIPTS": "true",
 		"OTP_SETTINGS": cmp.Or(o.Settings, "{}"), "OTP_CORS_ORIGINS": cmp.Or(o.Origins, "*"),
 		"OTP_COGNITO_USER_POOL_ID": UserPoolID,
 	}
 	s.Cloud = cloud
-	s.env = app.Env{Getenv: func(name string) string { return vars[name] }, AWS: cloud.Config(), HTTP: loopbackClient(), Now: s.now, Log: o.Log}
+	s.env = app.Env{Getenv: func(name string) string { return vars[name] }, AWS: cloud.Config(), HTTP: loopbackClient(cloud.Inbox), Now: s.now, Log: o.Log}
 	if o.Intercept != nil {
 		s.env.AWS.HTTPClient = &http.Client{Transport: o.Intercept(inProcess{cloud})}
 	}
@@ -85,22 +87,23 @@ func NewServer(o Options) (*Server, error) {
 			"CorsOrigins": vars["OTP_CORS_ORIGINS"], "Region": s.region, "Version": version.Number,
 		}, nil)
 	})
+	s.takeReceipts()
 	if err := s.start(); err != nil {
 		return nil, err
 	}
-	return s, s.takeReceipts()
+	return s, nil
 }
 
-// takeReceipts hands the inbox's receipts to the receipt function.
-func (s *Server) takeReceipts() error {
-	a, err := app.New(s.env)
-	if err != nil {
-		return err
+// takeReceipts hands the inbox's receipts and key presses to the receipt function.
+func (s *Server) takeReceipts() {
+	invoke := func(event json.RawMessage) (body string) {
+		// The function logs its own failures.
+		if response, _ := (*s.receipt.Load())(context.Background(), event); response != nil {
+			return response.Body
+		}
+		return ""
 	}
-	handle, err := a.Receipt()
-	// The function logs its own failures.
-	s.Cloud.Inbox.OnReceipt = func(event json.RawMessage) { _, _ = handle(context.Background(), event) }
-	return err
+	s.Cloud.Inbox.OnKeyPress, s.Cloud.Inbox.OnReceipt = invoke, func(event json.RawMessage) { invoke(event) }
 }
 
 // start makes fresh function instances, with nothing cached.
@@ -110,8 +113,13 @@ func (s *Server) start() error {
 		return err
 	}
 	functions, err := Functions(a)
+	if err != nil {
+		return err
+	}
+	takeReceipt, err := a.Receipt()
 	if err == nil {
 		s.functions.Store(&functions)
+		s.receipt.Store(&takeReceipt)
 	}
 	return err
 }

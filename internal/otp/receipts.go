@@ -6,6 +6,7 @@ import (
 	"github.com/phone-otp/phone-otp/internal/audit"
 	"github.com/phone-otp/phone-otp/internal/challenge"
 	"github.com/phone-otp/phone-otp/internal/delivery"
+	"github.com/phone-otp/phone-otp/internal/delivery/receipts"
 	"github.com/phone-otp/phone-otp/internal/timeout"
 )
 
@@ -59,7 +60,9 @@ func (s *Service) expectReceipt(ctx context.Context, call *Call, text delivery.A
 	}
 	ctx, cancel := context.WithTimeout(ctx, timeout.Receipt)
 	defer cancel()
-	early, err := s.Receipts.Expect(ctx, text.MessageID, text.Provider, call.Audit.Country, call.Audit.ChallengeRef)
+	early, err := s.Receipts.Expect(ctx, text.MessageID, receipts.Text{
+		Provider: text.Provider, Channel: call.Audit.Channel, Country: call.Audit.Country, ChallengeRef: call.Audit.ChallengeRef,
+	})
 	audit.Warn(ctx, "receipts", err)
 	call.Audit.Receipt = early
 }

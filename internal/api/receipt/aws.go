@@ -32,12 +32,16 @@ func microUSD(dollars float64) int64 {
 
 // parseMessagingEvent reads an event of End User Messaging. A status that is pending, unknown or new to
 // us says nothing of the text's fate.
-func parseMessagingEvent(text string) (report, error) {
+func parseMessagingEvent(text string) ([]report, error) {
 	var event struct {
 		EventType, MessageID               string
 		TotalMessagePrice, TotalCarrierFee float64
+		WhatsAppWebhookEntry               string
 	}
 	err := decode(text, &event)
+	if event.WhatsAppWebhookEntry != "" {
+		return parseWhatsAppEntry(event.MessageID, event.WhatsAppWebhookEntry)
+	}
 	r := delivery.Receipt{MicroUSD: microUSD(event.TotalMessagePrice + event.TotalCarrierFee)}
 	switch status := strings.TrimPrefix(event.EventType, "TEXT_"); status {
 	case "SUCCESSFUL":
@@ -47,7 +51,7 @@ func parseMessagingEvent(text string) (report, error) {
 	case "INVALID", "INVALID_MESSAGE", "UNREACHABLE", "CARRIER_UNREACHABLE", "BLOCKED", "CARRIER_BLOCKED", "SPAM", "TTL_EXPIRED", "PROTECT_BLOCKED":
 		r.Failure = strings.ToLower(status)
 	}
-	return report{event.MessageID, r}, err
+	return []report{{messageID: event.MessageID, receipt: r}}, err
 }
 
 // logLines has none for the message with which CloudWatch Logs tests a subscription.
@@ -66,7 +70,7 @@ func logLines(raw events.CloudwatchLogsRawData) (lines []string, err error) {
 }
 
 // parseSNSLine reads a line of SNS's delivery logs.
-func parseSNSLine(text string) (report, error) {
+func parseSNSLine(text string) ([]report, error) {
 	var line struct {
 		Status       string
 		Notification struct{ MessageID string }
@@ -84,7 +88,7 @@ func parseSNSLine(text string) (report, error) {
 	case "FAILURE":
 		r.Failure = snsFailure(response)
 	}
-	return report{line.Notification.MessageID, r}, err
+	return []report{{messageID: line.Notification.MessageID, receipt: r}}, err
 }
 
 // snsFailure puts a word to SNS's sentence, of which there is no complete list.

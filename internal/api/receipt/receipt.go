@@ -1,4 +1,5 @@
-// Package receipt is the receipt function. It reads each provider's reports, and records them.
+// Package receipt is the receipt function. It reads each provider's reports and records them, and answers
+// the key press in a call.
 package receipt
 
 import (
@@ -43,7 +44,9 @@ type Function struct {
 // report is one provider's word on one text.
 type report struct {
 	messageID string
-	receipt   delivery.Receipt
+	// alias is a second id for it. A report may have either, or both.
+	alias   string
+	receipt delivery.Receipt
 }
 
 // Handle takes an event from an SNS topic, a log subscription or API Gateway. Lambda and the template
@@ -65,11 +68,11 @@ func (f Function) Handle(ctx context.Context, raw json.RawMessage) (*events.APIG
 	}
 
 	var reports []report
-	read := func(parse func(string) (report, error), text string) {
+	read := func(parse func(string) ([]report, error), text string) {
 		if r, err := parse(text); err != nil {
 			f.refuse(ctx, err)
 		} else {
-			reports = append(reports, r)
+			reports = append(reports, r...)
 		}
 	}
 	for _, record := range event.Records {
@@ -101,17 +104,34 @@ func (f Function) recordAll(ctx context.Context, reports []report) (err error) {
 	return err
 }
 
-// record logs a report only if it says something new of a text of ours.
-func (f Function) record(ctx context.Context, r report) error {
+func (f Function) record(ctx context.Context, r report) (err error) {
 	start := time.Now()
-	text, news, err := f.Book.Record(ctx, r.messageID, r.receipt)
-	if news {
+	if r.alias != "" {
+		if r.messageID, r.receipt, err = f.Book.Resolve(ctx, r.alias, r.messageID, r.receipt); err != nil {
+			return err
+		}
+	}
+	text, err := f.Book.Record(ctx, r.messageID, r.receipt)
+	f.logNews(ctx, text, start)
+	return err
+}
+
+// settle reports a call's fate, and gives the one that stands.
+func (f Function) settle(ctx context.Context, callID string, fate delivery.Receipt) (delivery.Receipt, error) {
+	start := time.Now()
+	call, err := f.Book.Settle(ctx, callID, fate)
+	f.logNews(ctx, call, start)
+	return call.Receipt, err
+}
+
+// logNews logs a report only if it says something new of a message of ours.
+func (f Function) logNews(ctx context.Context, text receipts.Recorded, start time.Time) {
+	if text.News != (delivery.Receipt{}) {
 		f.write(ctx, &audit.Entry{
-			Status: http.StatusOK, Reason: "ok", Took: time.Since(start),
-			Provider: text.Provider, Country: text.Country, ChallengeRef: text.ChallengeRef, Receipt: text.Receipt,
+			Status: http.StatusOK, Reason: "ok", Took: time.Since(start), Channel: cmp.Or(text.Channel, delivery.SMS),
+			Provider: text.Provider, Country: text.Country, ChallengeRef: text.ChallengeRef, Receipt: text.News,
 		})
 	}
-	return err
 }
 
 // refuse logs a failure, and gives its HTTP status.

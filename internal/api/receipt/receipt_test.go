@@ -4,6 +4,7 @@ import (
 	"encoding/base64"
 	"fmt"
 	"net/url"
+	"regexp"
 	"strings"
 	"testing"
 )
@@ -20,13 +21,13 @@ func TestSignatureMatchesAKnownOne(t *testing.T) {
 }
 
 func TestReports(t *testing.T) {
-	callback := func(text string) (report, error) {
+	callback := func(text string) ([]report, error) {
 		form, err := url.ParseQuery(text)
-		return parseCallback(form), err
+		return []report{parseCallback(form)}, err
 	}
 	const line = `{"notification":{"messageId":"m"},`
 	for _, c := range []struct {
-		parse      func(string) (report, error)
+		parse      func(string) ([]report, error)
 		text, want string
 	}{
 		{parseMessagingEvent, `{"eventType":"TEXT_DELIVERED","messageId":"m","totalMessagePrice":0.00581,"totalCarrierFee":0.003}`, "{false true  8810}"},
@@ -42,12 +43,15 @@ func TestReports(t *testing.T) {
 		{parseSNSLine, line + `"status":"FAILURE","delivery":{"providerResponse":"No route to +447400123456"}}`, "{false false other 0}"},
 		{parseSNSLine, line + `"status":"FAILURE","delivery":null}`, "{false false other 0}"},
 		{callback, "MessageSid=m&MessageStatus=sent", "{true false  0}"},
+		{callback, "MessageSid=m&MessageStatus=read", "{false true  0}"},
+		{callback, "MessageSid=m&MessageStatus=failed&ErrorCode=63003", "{false false no_whatsapp 0}"},
+		{callback, "MessageSid=m&MessageStatus=undelivered&ErrorCode=63024", "{false false no_whatsapp 0}"},
 		{callback, "MessageSid=m&MessageStatus=queued", "{false false  0}"},
 		{callback, "MessageSid=m&MessageStatus=undelivered&ErrorCode=30003", "{false false 30003 0}"},
 		{callback, "MessageSid=m&MessageStatus=failed&ErrorCode=21610", "{false false opted_out 0}"},
 		{callback, "MessageSid=m&MessageStatus=failed&ErrorCode=447400123456", "{false false other 0}"},
 	} {
-		if r, err := c.parse(c.text); err != nil || r.messageID != "m" || fmt.Sprint(r.receipt) != c.want {
+		if r, err := c.parse(c.text); err != nil || len(r) != 1 || r[0].messageID != "m" || fmt.Sprint(r[0].receipt) != c.want {
 			t.Errorf("%s: got %v, %v; want %s", c.text, r, err, c.want)
 		}
 	}
@@ -55,11 +59,14 @@ func TestReports(t *testing.T) {
 
 func FuzzReportsNeverPassOnTheProvidersWords(f *testing.F) {
 	f.Add(`{"eventType":"TEXT_SPAM","status":"FAILURE","delivery":{"providerResponse":"+447400123456","priceInUSD":1e300}}`)
+	f.Add(`{"whatsAppWebhookEntry":"{\"changes\":[{\"value\":{\"statuses\":[{\"status\":\"failed\",\"errors\":[{\"code\":447400123456}]}]}}]}"}`)
 	f.Fuzz(func(t *testing.T, text string) {
-		for _, parse := range []func(string) (report, error){parseMessagingEvent, parseSNSLine} {
-			r, err := parse(text)
-			if strings.ContainsAny(fmt.Sprint(r.receipt.Failure, err), "0123456789") || r.receipt.MicroUSD < 0 {
-				t.Errorf("got %v, %v", r, err)
+		for _, parse := range []func(string) ([]report, error){parseMessagingEvent, parseSNSLine} {
+			reports, err := parse(text)
+			for _, r := range append(reports, report{}) {
+				if !regexp.MustCompile(`^(\D*|\d{1,6})$`).MatchString(r.receipt.Failure) || strings.ContainsAny(fmt.Sprint(err), "0123456789") || r.receipt.MicroUSD < 0 {
+					t.Errorf("got %v, %v", r, err)
+				}
 			}
 		}
 	})

@@ -32,18 +32,26 @@ var errUnsigned = errors.New("the callback is not signed by Twilio")
 func (f Function) callback(ctx context.Context, event *events.APIGatewayProxyRequest) *events.APIGatewayProxyResponse {
 	ctx, cancel := context.WithTimeout(ctx, timeout.Request)
 	defer cancel()
-	form, err := f.signedForm(ctx, event)
-	if err == nil {
+	response := &events.APIGatewayProxyResponse{StatusCode: http.StatusOK, Headers: map[string]string{"Content-Type": "text/plain"}}
+	seal := event.QueryStringParameters[twilio.SealParameter]
+	form, err := f.signedForm(ctx, event, seal)
+	switch {
+	case err != nil:
+	case seal != "":
+		response.Headers = map[string]string{"Content-Type": "text/xml; charset=utf-8", "Cache-Control": "no-store"}
+		response.Body, err = f.keyPress(ctx, seal, form)
+	case form.Has("CallSid"):
+		err = f.callEnded(ctx, form)
+	default:
 		err = f.record(ctx, parseCallback(form))
 	}
-	status := http.StatusOK
 	if err != nil {
-		status = f.refuse(ctx, err)
+		response.StatusCode = f.refuse(ctx, err)
 	}
-	return &events.APIGatewayProxyResponse{StatusCode: status, Headers: map[string]string{"Content-Type": "text/plain"}}
+	return response
 }
 
-func (f Function) signedForm(ctx context.Context, event *events.APIGatewayProxyRequest) (url.Values, error) {
+func (f Function) signedForm(ctx context.Context, event *events.APIGatewayProxyRequest, seal string) (url.Values, error) {
 	signature, _ := base64.StdEncoding.DecodeString(api.Header(event, "X-Twilio-Signature"))
 	if len(signature) != sha1.Size {
 		return nil, fmt.Errorf("%w: it has no X-Twilio-Signature", errUnsigned)
@@ -59,18 +67,26 @@ func (f Function) signedForm(ctx context.Context, event *events.APIGatewayProxyR
 	if f.Twilio == nil || s.Delivery.TwilioCallbackURL == "" {
 		return nil, fmt.Errorf("%w: the deployment has no Twilio secret or no external.sms.twilio_callback_url", errUnsigned)
 	}
-	signed, err := f.Twilio.Find(ctx, func(credentials string) bool {
-		var login struct{ AuthToken string }
-		// With only an API key there is no token, and anyone could sign with an empty one.
-		return json.Unmarshal([]byte(credentials), &login) == nil && login.AuthToken != "" &&
-			slices.ContainsFunc(spellings(s.Delivery.TwilioCallbackURL), func(address string) bool {
-				return hmac.Equal(signature, sign(login.AuthToken, address, form))
-			})
+	address := s.Delivery.TwilioCallbackURL
+	if seal != "" {
+		address = twilio.KeyPressURL(address, seal)
+	}
+	signed, err := f.findToken(ctx, func(token string) bool {
+		return slices.ContainsFunc(spellings(address), func(spelling string) bool { return hmac.Equal(signature, sign(token, spelling, form)) })
 	})
 	if !signed {
 		return nil, cmp.Or(err, fmt.Errorf("%w: it does not match the secret's authToken and external.sms.twilio_callback_url", errUnsigned))
 	}
 	return form, nil
+}
+
+// findToken offers fits the current auth token, and then the previous one.
+func (f Function) findToken(ctx context.Context, fits func(token string) bool) (bool, error) {
+	return f.Twilio.Find(ctx, func(credentials string) bool {
+		var login struct{ AuthToken string }
+		// With only an API key there is no token, and anyone could sign with an empty one.
+		return json.Unmarshal([]byte(credentials), &login) == nil && login.AuthToken != "" && fits(login.AuthToken)
+	})
 }
 
 // spellings lists a URL as Twilio may have signed it: with and without its port, and without the
@@ -101,17 +117,19 @@ func parseCallback(form url.Values) report {
 	switch form.Get("MessageStatus") {
 	case "sent":
 		r.ReachedCarrier = true
-	case "delivered":
+	case "delivered", "read":
 		r.ReachedPhone = true
 	case "failed", "undelivered":
 		switch code, _ := strconv.Atoi(form.Get("ErrorCode")); {
 		case code == twilio.Unsubscribed:
 			r.Failure = delivery.FailedOptedOut
+		case code == 63003, code == 63024:
+			r.Failure = delivery.FailedNoWhatsApp
 		case code > 0 && code < 100_000:
 			r.Failure = strconv.Itoa(code)
 		default:
 			r.Failure = "other"
 		}
 	}
-	return report{form.Get("MessageSid"), r}
+	return report{messageID: form.Get("MessageSid"), receipt: r}
 }

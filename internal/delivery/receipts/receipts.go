@@ -5,6 +5,7 @@
 package receipts
 
 import (
+	"cmp"
 	"context"
 	"time"
 
@@ -24,6 +25,7 @@ const (
 type Text struct {
 	// Provider is "" until a sender says that the text is ours.
 	Provider     string           `json:"via,omitempty"`
+	Channel      delivery.Channel `json:"channel,omitzero"`
 	Country      string           `json:"country,omitempty"`
 	ChallengeRef string           `json:"ref,omitempty"`
 	Receipt      delivery.Receipt `json:"receipt,omitzero"`
@@ -45,34 +47,81 @@ func (b Book) Get(ctx context.Context, messageID string) (delivery.Receipt, erro
 }
 
 // Expect marks a text as ours, and gives what was reported of it before that, for the sender to count.
-func (b Book) Expect(ctx context.Context, messageID, provider, country, challengeRef string) (early delivery.Receipt, err error) {
+func (b Book) Expect(ctx context.Context, messageID string, sent Text) (early delivery.Receipt, err error) {
 	_, err = store.Update(ctx, b.Store, store.Absent[Text](key(messageID)), func(t *Text) (time.Time, error) {
 		if t.Provider == "" {
-			early, t.Provider, t.Country, t.ChallengeRef = t.Receipt, provider, country, challengeRef
+			early, sent.Receipt = t.Receipt, t.Receipt
+			*t = sent
 		}
 		return b.Now().Add(keepOurs), nil
 	})
 	return early, err
 }
 
-// Record adds a report. It gives the text with only what is new in its Receipt, for the caller to count,
-// or false if there is nothing to count: the report is a repeat, or the text is not yet known as ours.
-func (b Book) Record(ctx context.Context, messageID string, report delivery.Receipt) (Text, bool, error) {
+// Recorded is a text after a report.
+type Recorded struct {
+	Text
+	// News is the part of the report for the caller to count. It is empty if the report is a repeat, or the text
+	// is not yet known as ours.
+	News delivery.Receipt
+}
+
+// Record adds a report.
+func (b Book) Record(ctx context.Context, messageID string, report delivery.Receipt) (Recorded, error) {
+	return b.record(ctx, messageID, report, false)
+}
+
+// Settle is Record for a call, which keeps the first fate that is reported of it. So a right key cannot follow
+// a wrong one, and hanging up after the code is no failure.
+func (b Book) Settle(ctx context.Context, callID string, fate delivery.Receipt) (Recorded, error) {
+	return b.record(ctx, callID, fate, true)
+}
+
+func (b Book) record(ctx context.Context, messageID string, report delivery.Receipt, onlyFirst bool) (Recorded, error) {
 	if messageID == "" || report == (delivery.Receipt{}) {
-		return Text{}, false, nil
+		return Recorded{}, nil
 	}
-	record, err := store.Read[Text](ctx, b.Store, key(messageID))
-	if err != nil {
-		return Text{}, false, err
-	}
-	var added delivery.Receipt
-	record, err = store.Update(ctx, b.Store, record, func(t *Text) (time.Time, error) {
-		if added = t.Receipt.Merge(report); t.Provider == "" {
-			return b.Now().Add(keepUnclaimed), nil
+	var news delivery.Receipt
+	text, err := change(ctx, b, key(messageID), func(t *Text) time.Duration {
+		if news = (delivery.Receipt{}); !onlyFirst || t.Receipt == (delivery.Receipt{}) {
+			news = t.Receipt.Merge(report)
 		}
-		return b.Now().Add(keepOurs), nil
+		if t.Provider == "" {
+			news = delivery.Receipt{}
+			return keepUnclaimed
+		}
+		return keepOurs
 	})
-	text := record.Value
-	text.Receipt = added
-	return text, err == nil && text.Provider != "" && added != delivery.Receipt{}, err
+	if err != nil {
+		return Recorded{}, err
+	}
+	return Recorded{text, news}, nil
+}
+
+// alias is the item of a second id for a message. The JSON names are the storage format.
+type alias struct {
+	MessageID string           `json:"for,omitempty"`
+	Receipt   delivery.Receipt `json:"receipt,omitzero"`
+}
+
+// Resolve takes a report that names its message by a second id, and by its own if messageID is not "". It gives
+// the message's own id, or "" until some report has had both, and all that was reported under the second.
+func (b Book) Resolve(ctx context.Context, secondID, messageID string, report delivery.Receipt) (string, delivery.Receipt, error) {
+	a, err := change(ctx, b, key("alias "+secondID), func(a *alias) time.Duration {
+		a.Receipt.Merge(report)
+		if a.MessageID = cmp.Or(a.MessageID, messageID); a.MessageID == "" {
+			return keepUnclaimed
+		}
+		return keepOurs
+	})
+	return a.MessageID, a.Receipt, err
+}
+
+// change reads an item and updates it. edit says how long to keep it.
+func change[T any](ctx context.Context, b Book, key string, edit func(*T) time.Duration) (T, error) {
+	record, err := store.Read[T](ctx, b.Store, key)
+	if err == nil {
+		record, err = store.Update(ctx, b.Store, record, func(item *T) (time.Time, error) { return b.Now().Add(edit(item)), nil })
+	}
+	return record.Value, err
 }

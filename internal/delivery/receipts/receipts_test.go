@@ -15,10 +15,10 @@ func TestAReportIsCountedOnceWhicheverComesFirst(t *testing.T) {
 		book, counted := Book{Store: memory.New(), Now: time.Now}, 0
 		for _, step := range order {
 			if step == 'e' {
-				if must.Get(book.Expect(t.Context(), "id", "sns", "GB", "ref")) == failed {
+				if must.Get(book.Expect(t.Context(), "id", Text{Provider: "sns"})) == failed {
 					counted++
 				}
-			} else if text, news, err := book.Record(t.Context(), "id", failed); err != nil || news && text.Receipt == failed {
+			} else if text, err := book.Record(t.Context(), "id", failed); err != nil || text.News == failed {
 				counted++
 			}
 		}

@@ -1,4 +1,4 @@
-// Package twilio sends texts through Twilio's Messages API.
+// Package twilio sends texts, WhatsApp messages and calls through Twilio.
 package twilio
 
 import (
@@ -11,6 +11,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"time"
 
 	"github.com/phone-otp/phone-otp/internal/audit"
 	"github.com/phone-otp/phone-otp/internal/auth/secret"
@@ -18,8 +19,9 @@ import (
 )
 
 // undeliverable holds the error codes that blame the number: invalid, unsubscribed, not a mobile,
-// a landline, a short code, the sender itself, a premium number. Any other 4xx is our fault or Twilio's, and another provider may do better.
-var undeliverable = []int{21211, 21265, 21266, 21268, Unsubscribed, 21614, 21635}
+// a landline, a short code, the sender itself, a premium number, one that cannot be called.
+// Any other 4xx is our fault or Twilio's, and another provider may do better.
+var undeliverable = []int{21211, 21214, 21217, 21265, 21266, 21268, Unsubscribed, 21614, 21635}
 
 // Unsubscribed is the error code for a number that has replied STOP.
 const Unsubscribed = 21610
@@ -32,6 +34,9 @@ type Provider struct {
 	Client *http.Client
 	// Credentials holds {"accountSid","authToken"}, or {"accountSid","apiKeySid","apiKeySecret"}.
 	Credentials secret.Secret
+	// TakesCallbacks says that the deployment has the receipt function, without which no call can give its code.
+	TakesCallbacks bool
+	Now            func() time.Time
 }
 
 // Send implements delivery.Provider. Credentials that Twilio turns down sent nothing, so during a
@@ -51,10 +56,29 @@ func (p Provider) send(ctx context.Context, raw string, cfg delivery.Config, m d
 	if json.Unmarshal([]byte(raw), &login) != nil || login.AccountSid == "" || login.AuthToken+login.APIKeySecret == "" {
 		return delivery.Answer{Result: delivery.Refused, Cause: "credentials_malformed"}
 	}
+	var form url.Values
+	resource := "Messages.json"
+	switch {
+	case m.Channel.IsZero():
+		form = smsForm(cfg, m)
+	case m.Channel == delivery.WhatsApp:
+		form = whatsAppForm(cfg.WhatsApp, m)
+	case m.Channel != delivery.Call:
+		return delivery.Answer{Result: delivery.Refused, Cause: "unknown_channel"}
+	case !p.TakesCallbacks:
+		return delivery.Answer{Result: delivery.Refused, Cause: "call_needs_receipts"}
+	case login.AuthToken == "":
+		// With only an API key, a key press's signature cannot be checked.
+		return delivery.Answer{Result: delivery.Refused, Cause: "call_needs_auth_token"}
+	default:
+		resource, form = "Calls.json", callForm(cfg, m, login.AuthToken, p.Now())
+	}
+	if cfg.TwilioCallbackURL != "" {
+		form.Set("StatusCallback", cfg.TwilioCallbackURL)
+	}
 	ctx, connection := delivery.Watch(ctx)
 	req, err := http.NewRequestWithContext(ctx, http.MethodPost,
-		"https://api.twilio.com/2010-04-01/Accounts/"+url.PathEscape(login.AccountSid)+"/Messages.json",
-		strings.NewReader(form(cfg, m).Encode()))
+		"https://api.twilio.com/2010-04-01/Accounts/"+url.PathEscape(login.AccountSid)+"/"+resource, strings.NewReader(form.Encode()))
 	if err != nil {
 		return delivery.Answer{Result: delivery.Refused, Cause: "credentials_malformed"}
 	}
@@ -66,21 +90,6 @@ func (p Provider) send(ctx context.Context, raw string, cfg delivery.Config, m d
 	}
 	defer resp.Body.Close()
 	return classify(resp)
-}
-
-func form(cfg delivery.Config, m delivery.Message) url.Values {
-	// Twilio would otherwise keep trying for ten hours, long after the code has died.
-	validity := max(int(m.Lifetime.Seconds()), 5)
-	values := url.Values{"To": {m.To}, "Body": {m.Text}, "ValidityPeriod": {strconv.Itoa(validity)}}
-	if cfg.TwilioCallbackURL != "" {
-		values.Set("StatusCallback", cfg.TwilioCallbackURL)
-	}
-	if from := cfg.TwilioFrom; len(from) == 34 && strings.HasPrefix(from, "MG") {
-		values.Set("MessagingServiceSid", from)
-	} else {
-		values.Set("From", from)
-	}
-	return values
 }
 
 func classify(resp *http.Response) delivery.Answer {

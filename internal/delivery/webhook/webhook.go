@@ -1,4 +1,4 @@
-// Package webhook hands texts to the operator's own gateway, signed as Standard Webhooks describes.
+// Package webhook hands messages to the operator's own gateway, signed as Standard Webhooks describes.
 package webhook
 
 import (
@@ -78,6 +78,9 @@ func payload(cfg delivery.Config, m delivery.Message, now time.Time) []byte {
 	}
 	if cfg.SenderID != "" && m.Channel == delivery.SMS {
 		data["senderId"] = cfg.SenderID
+	}
+	if m.Brand != "" && !m.Channel.IsZero() {
+		data["brand"] = m.Brand
 	}
 	// It holds only strings and numbers.
 	body, _ := json.Marshal(map[string]any{"type": "otp.send", "timestamp": now.UTC().Format(time.RFC3339), "data": data})

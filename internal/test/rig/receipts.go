@@ -2,15 +2,12 @@ package rig
 
 import (
 	"context"
-	"crypto/hmac"
-	"crypto/sha1" //nolint:gosec // Twilio signs with it.
-	"encoding/base64"
 	"encoding/json"
-	"maps"
 	"net/url"
-	"slices"
 
 	"github.com/aws/aws-lambda-go/events"
+
+	"github.com/phone-otp/phone-otp/internal/local"
 )
 
 // CallbackURL is a value for external.sms.twilio_callback_url.
@@ -39,14 +36,7 @@ func (in *Instance) Callback(form url.Values, signature string) int {
 }
 
 // TwilioSignature is that of a callback to address.
-func TwilioSignature(token, address string, form url.Values) string {
-	for _, name := range slices.Sorted(maps.Keys(form)) {
-		address += name + form.Get(name)
-	}
-	mac := hmac.New(sha1.New, []byte(token))
-	mac.Write([]byte(address))
-	return base64.StdEncoding.EncodeToString(mac.Sum(nil))
-}
+var TwilioSignature = local.TwilioSignature
 
 // MessageID is that of the last provider which the request asked.
 func (r Reply) MessageID() string {

@@ -50,23 +50,23 @@ func (s *secretsManager) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	answer(w, http.StatusOK, Body{"SecretString": s.versions[in.SecretID][age]})
 }
 
-// twilio answers the Messages API as its documentation describes, and delivers to the inbox.
+// twilio checks a request as Twilio's documentation describes, and hands it to the inbox.
 type twilio struct{ inbox *local.Inbox }
 
 func (t twilio) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	r.Body = http.MaxBytesReader(w, r.Body, 1<<20)
 	refuse := func(status, code int) { answer(w, status, Body{"code": code, "message": "refused", "status": status}) }
+	const account = "/2010-04-01/Accounts/" + twilioAccount
 	user, password, _ := r.BasicAuth()
 	switch {
-	case r.URL.Path != "/2010-04-01/Accounts/"+twilioAccount+"/Messages.json":
+	case r.URL.Path != account+"/Messages.json" && r.URL.Path != account+"/Calls.json":
 		refuse(http.StatusNotFound, 20404)
 	case user+":"+password != twilioAccount+":twilio-token" && user+":"+password != "SKtest:key-secret":
 		refuse(http.StatusUnauthorized, 20003)
 	case r.FormValue("From")+r.FormValue("MessagingServiceSid") == "":
 		refuse(http.StatusBadRequest, 21606)
 	default:
-		t.inbox.Receive("sms", r.FormValue("To"), r.FormValue("Body"))
-		answer(w, http.StatusCreated, Body{"sid": "SM" + strings.ReplaceAll(uuid.NewString(), "-", ""), "status": "queued"})
+		t.inbox.ServeTwilio(w, r)
 	}
 }
 

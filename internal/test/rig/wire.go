@@ -11,6 +11,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/phone-otp/phone-otp/internal/delivery/awswhatsapp"
 	"github.com/phone-otp/phone-otp/internal/local"
 )
 
@@ -19,7 +20,7 @@ type WireCall struct {
 	Function string
 	// Tag is the Request's.
 	Tag any
-	// Service is dynamodb, sns, sms-voice, secretsmanager, twilio, webhook, turnstile or, for any other, the host.
+	// Service is dynamodb, sns, sms-voice, social-messaging, secretsmanager, twilio, webhook, turnstile or, for any other, the host.
 	Service string
 	Action  string
 	Region  string
@@ -31,7 +32,7 @@ type WireCall struct {
 
 // Texts reports whether the call asks a provider to send.
 func (c WireCall) Texts() bool {
-	return c.Service == "sns" || c.Service == "sms-voice" || c.Service == "twilio" || c.Service == "webhook"
+	return slices.Contains([]string{"sns", "sms-voice", "social-messaging", "twilio", "webhook"}, c.Service)
 }
 
 // Wire carries every call that the functions make.
@@ -50,7 +51,7 @@ func newWire(cloud *local.Cloud) *Wire {
 	secrets := &secretsManager{versions: map[string][]string{}}
 	return &Wire{secrets: secrets, services: map[string]http.Handler{
 		"dynamodb": cloud, "sns": cloud, "sms-voice": cloud, "secretsmanager": secrets, "twilio": twilio{cloud.Inbox}, "turnstile": new(turnstile),
-		"webhook": webhook{cloud.Inbox},
+		"webhook": webhook{cloud.Inbox}, "social-messaging": cloud,
 	}}
 }
 
@@ -143,6 +144,9 @@ func identify(r *http.Request) WireCall {
 	} else {
 		c.Form, _ = url.ParseQuery(string(c.Body))
 		c.Action = c.Form.Get("Action")
+	}
+	if r.URL.Path == awswhatsapp.SendPath {
+		c.Action = "SendWhatsAppMessage"
 	}
 	return c
 }
