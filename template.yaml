@@ -1,6 +1,6 @@
 AWSTemplateFormatVersion: "2010-09-09"
 Transform: AWS::Serverless-2016-10-31
-Description: phone-otp, phone verification by SMS code
+Description: phone-otp, phone verification by one-time code
 
 Parameters:
   AllowedCountries:
@@ -97,9 +97,14 @@ Parameters:
     Description: Whether they may text through its Notify feature, as the aws_notify provider.
     Default: "false"
     AllowedValues: ["true", "false"]
+  AwsWhatsApp:
+    Type: String
+    Description: Whether they may send WhatsApp messages through End User Messaging Social, as the aws provider.
+    Default: "false"
+    AllowedValues: ["true", "false"]
   Receipts:
     Type: String
-    Description: Whether the stack takes delivery receipts.
+    Description: Whether the stack takes delivery receipts. WhatsApp needs them, and so do Twilio's calls.
     Default: "false"
     AllowedValues: ["true", "false"]
   SnsReceipts:
@@ -182,8 +187,10 @@ Conditions:
   HasWebhookSecret: !Not [!Equals [!Ref WebhookSecretArn, ""]]
   HasAwsSms: !Equals [!Ref AwsSms, "true"]
   HasAwsNotify: !Equals [!Ref AwsNotify, "true"]
+  HasAwsWhatsApp: !Equals [!Ref AwsWhatsApp, "true"]
   HasReceipts: !Equals [!Ref Receipts, "true"]
   HasMessagingReceipts: !And [!Condition HasReceipts, !Or [!Condition HasAwsSms, !Condition HasAwsNotify]]
+  HasWhatsAppReceipts: !And [!Condition HasReceipts, !Condition HasAwsWhatsApp]
   HasSnsReceipts: !And [!Condition HasReceipts, !Equals [!Ref SnsReceipts, "true"]]
   HasTwilioVerifyApi: !Equals [!Ref TwilioVerifyApi, "true"]
   HasCognito: !Not [!Equals [!Ref CognitoUserPoolId, ""]]
@@ -230,6 +237,7 @@ Globals:
         AWS_ENDPOINT_URL_DYNAMODB: ""
         AWS_ENDPOINT_URL_SNS: ""
         AWS_ENDPOINT_URL_PINPOINT_SMS_VOICE_V2: ""
+        AWS_ENDPOINT_URL_SOCIALMESSAGING: ""
 
 Resources:
   Table:
@@ -278,7 +286,8 @@ Resources:
           HttpMethod: "*"
           ThrottlingRateLimit: !Ref StageRateLimit
           ThrottlingBurstLimit: !Ref StageBurstLimit
-      # One route has a challenge id in its path, so no path is logged, nor any message that may quote one.
+      # One route has a challenge id in its path, and a call's key press a sealed code in its query. So neither is
+      # logged, nor any message that may quote one.
       # The logging role is not made here: a region has one, and a stack would take it from the other APIs.
       AccessLogSetting: !If
         - HasAccessLogs
@@ -369,6 +378,12 @@ Resources:
             - Effect: Allow
               Action: sms-voice:SendNotifyTextMessage
               Resource: !Sub arn:${AWS::Partition}:sms-voice:${AWS::Region}:${AWS::AccountId}:*
+            - !Ref AWS::NoValue
+          - !If
+            - HasAwsWhatsApp
+            - Effect: Allow
+              Action: social-messaging:SendWhatsAppMessage
+              Resource: !Sub arn:${AWS::Partition}:social-messaging:${AWS::Region}:${AWS::AccountId}:phone-number-id/*
             - !Ref AWS::NoValue
           - !If
             - HasTwilioSecret
@@ -722,6 +737,38 @@ Resources:
       Principal: sns.amazonaws.com
       SourceArn: !Ref ReceiptTopic
 
+  # The operator makes this topic the WhatsApp Business Account's event destination, which CloudFormation cannot do.
+  WhatsAppTopic:
+    Type: AWS::SNS::Topic
+    Condition: HasWhatsAppReceipts
+    Properties:
+      Subscription: [{ Protocol: lambda, Endpoint: !GetAtt ReceiptFunction.Arn }]
+
+  WhatsAppTopicPolicy:
+    Type: AWS::SNS::TopicPolicy
+    Condition: HasWhatsAppReceipts
+    Properties:
+      Topics: [!Ref WhatsAppTopic]
+      PolicyDocument:
+        Version: "2012-10-17"
+        Statement:
+          - Effect: Allow
+            Principal: { Service: social-messaging.amazonaws.com }
+            Action: sns:Publish
+            Resource: !Ref WhatsAppTopic
+            Condition:
+              StringEquals:
+                aws:SourceAccount: !Ref AWS::AccountId
+
+  WhatsAppTopicPermission:
+    Type: AWS::Lambda::Permission
+    Condition: HasWhatsAppReceipts
+    Properties:
+      FunctionName: !Ref ReceiptFunction
+      Action: lambda:InvokeFunction
+      Principal: sns.amazonaws.com
+      SourceArn: !Ref WhatsAppTopic
+
   SnsLogsPermission:
     Type: AWS::Lambda::Permission
     Condition: HasSnsReceipts
@@ -909,6 +956,10 @@ Outputs:
     Condition: HasMessagingReceipts
     Description: The configuration set through which aws_sms and aws_notify send
     Value: !Ref ConfigurationSet
+  WhatsAppTopicArn:
+    Condition: HasWhatsAppReceipts
+    Description: Make this the WhatsApp Business Account's event destination
+    Value: !Ref WhatsAppTopic
   TwilioCallbackUrl:
     Condition: HasReceipts
     Description: The value for external.sms.twilio_callback_url

@@ -57,13 +57,15 @@ func numberWith(from, to string) pairs {
 	return pairs{"DescribePhoneNumbers": `{"PhoneNumbers":[` + strings.Replace(usNumber, from, to, 1) + `]}`}
 }
 
-// doctorCases each change one thing in a sound deployment that texts the US. want has a line for
+// doctorCase changes one thing in a sound deployment that texts the US. want has a line for
 // each finding that calls for a fix: its start, and after a | something else that it says.
-var doctorCases = map[string]struct {
+type doctorCase struct {
 	stored, deployed    string
 	answers, parameters pairs
 	want                string
-}{
+}
+
+var doctorCases = map[string]doctorCase{
 	"sound":   {},
 	"sandbox": {answers: pairs{"GetSMSSandboxAccountStatus": inSandbox}, want: "problem SMS sandbox in eu-west-1|production access"},
 	"$1 quota": {
@@ -239,7 +241,11 @@ type doctorReport struct {
 }
 
 func TestDoctor(t *testing.T) {
-	for name, c := range doctorCases {
+	cases := maps.Clone(doctorCases)
+	for name, c := range channelCases {
+		cases["channels: "+name] = c
+	}
+	for name, c := range cases {
 		t.Run(name, func(t *testing.T) {
 			s := startStack(t, onlyUS)
 			s.put(settings.ItemKey, "{"+c.stored+"}")

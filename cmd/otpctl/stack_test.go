@@ -25,6 +25,7 @@ const (
 	denied   = "AccessDeniedException"
 	notFound = "ResourceNotFoundException"
 
+	callbackURL  = "https://otp.example/live/api/v1/receipts/twilio"
 	stackRegion  = "eu-west-1"
 	unsubscribed = "SubscriptionRequiredException"
 
@@ -75,6 +76,7 @@ func startStack(t *testing.T, members ...string) *stack {
 	s.outputs, s.parameters = described.outputs, described.parameters
 	s.outputs["CodeKeyArn"], s.outputs["LogGroupName"] = "arn:key", "/phone-otp/otp"
 	s.outputs["BackendPolicyArn"], s.outputs["StartPolicyArn"], s.outputs["DashboardName"] = "arn:backend", "arn:start", "otp-"+stackRegion
+	s.outputs["TwilioCallbackUrl"], s.outputs["WhatsAppTopicArn"] = callbackURL, "arn:topic"
 	cloud := httptest.NewServer(http.HandlerFunc(s.serveAWS))
 	t.Cleanup(cloud.Close)
 	t.Setenv("AWS_ENDPOINT_URL", cloud.URL)
@@ -108,6 +110,8 @@ func (s *stack) serveAWS(w http.ResponseWriter, r *http.Request) {
 	switch {
 	case isCBOR:
 		action, body = path.Base(r.URL.Path), cborToJSON(body)
+	case strings.HasPrefix(r.URL.Path, "/v1/whatsapp/"):
+		action, isJSON = r.URL.RequestURI(), true
 	case !isJSON:
 		action = r.FormValue("Action")
 	}

@@ -40,11 +40,14 @@ func receiver(signatures *webhooks.Webhook, send func(to, text string) error) ht
 		}
 		var event struct {
 			Type string
-			Data struct{ To, Text string }
+			Data struct{ Channel, To, Text string }
 		}
 		switch {
 		case json.Unmarshal(body, &event) != nil || event.Type != "otp.send":
 			w.WriteHeader(http.StatusBadRequest)
+		case event.Data.Channel != "sms" && event.Data.Channel != "":
+			// A user who asked for WhatsApp or a call must not get an SMS. Releases before channels name none.
+			w.WriteHeader(http.StatusUnprocessableEntity)
 		case send(event.Data.To, event.Data.Text) != nil:
 			// A 5xx says that the text may have gone. Answer a 4xx only if it definitely did not.
 			w.WriteHeader(http.StatusBadGateway)

@@ -3,6 +3,7 @@ package conformance
 
 import (
 	"context"
+	"encoding/json"
 	"fmt"
 	"io"
 	"net/http"
@@ -17,6 +18,7 @@ import (
 	"github.com/phone-otp/phone-otp/internal/auth/secret"
 	"github.com/phone-otp/phone-otp/internal/delivery"
 	"github.com/phone-otp/phone-otp/internal/delivery/awssms"
+	"github.com/phone-otp/phone-otp/internal/delivery/awswhatsapp"
 	"github.com/phone-otp/phone-otp/internal/delivery/sns"
 	"github.com/phone-otp/phone-otp/internal/delivery/twilio"
 	"github.com/phone-otp/phone-otp/internal/delivery/webhook"
@@ -65,37 +67,75 @@ var messagingReplies = []reply{
 	messagingError("ConflictException", "DESTINATION_PHONE_NUMBER_OPTED_OUT", "", "undeliverable DESTINATION_PHONE_NUMBER_OPTED_OUT, opted out"),
 }
 
-var providers = map[string]struct {
+func twilioAt(address string) delivery.Provider {
+	return twilio.Provider{Client: clientFor(address), Credentials: secret.Fixed(`{"accountSid":"AC1","authToken":"t"}`), TakesCallbacks: true, Now: time.Now}
+}
+
+var twilioReplies = []reply{
+	{201, `{"sid":"SM1","body":"` + quote + `"}`, "accepted"},
+	twilioError(429, 20429, "refused 20429"),
+	twilioError(401, 20003, "refused 20003"),
+	twilioError(400, 21215, "refused 21215"),
+	twilioError(400, 21211, "undeliverable 21211"),
+	twilioError(400, 21610, "undeliverable 21610, opted out"),
+}
+
+func webhookAt(address string) delivery.Provider {
+	return webhook.Provider{Client: clientFor(address), Secret: secret.Fixed(local.WebhookSecret), Now: time.Now}
+}
+
+var webhookReplies = []reply{
+	{204, "", "accepted"},
+	{307, "", "refused http_307"},
+	{401, "", "refused http_401"},
+	{422, `{"error":"` + quote + `"}`, "refused http_422"},
+	{422, `{"error":"invalid_number"}`, "undeliverable invalid_number"},
+	{422, `{"error":"opted_out"}`, "undeliverable opted_out, opted out"},
+}
+
+// subject is one provider on one channel.
+type subject struct {
+	channel delivery.Channel
 	at      func(address string) delivery.Provider
 	replies []reply
-}{
-	delivery.SNS: {func(address string) delivery.Provider { return sns.New(local.Config(address)) }, []reply{
+}
+
+var providers = map[string]subject{
+	delivery.SNS: {delivery.SMS, func(address string) delivery.Provider { return sns.New(local.Config(address)) }, []reply{
 		{200, "<PublishResponse><PublishResult><MessageId>id-1</MessageId></PublishResult></PublishResponse>", "accepted"},
 		snsError(400, "Throttling", "slow down", "refused Throttling"),
 		snsError(400, "InvalidParameter", "Invalid parameter: PhoneNumber", "undeliverable InvalidParameter"),
 		snsError(400, "InvalidParameter", "PhoneNumber is opted out", "undeliverable InvalidParameter, opted out"),
 	}},
-	delivery.AWSSMS:    {func(address string) delivery.Provider { return awssms.New(local.Config(address), "") }, messagingReplies},
-	delivery.AWSNotify: {func(address string) delivery.Provider { return awssms.Notify(awssms.New(local.Config(address), "")) }, messagingReplies},
-	delivery.Twilio: {func(address string) delivery.Provider {
-		return twilio.Provider{Client: clientFor(address), Credentials: secret.Fixed(`{"accountSid":"AC1","authToken":"t"}`)}
+	delivery.AWSSMS:    {delivery.SMS, func(address string) delivery.Provider { return awssms.New(local.Config(address), "") }, messagingReplies},
+	delivery.AWSNotify: {delivery.SMS, func(address string) delivery.Provider { return awssms.Notify(awssms.New(local.Config(address), "")) }, messagingReplies},
+	delivery.AWS: {delivery.WhatsApp, func(address string) delivery.Provider {
+		return awswhatsapp.Provider{Client: awswhatsapp.NewClient(local.Config(address))}
 	}, []reply{
-		{201, `{"sid":"SM1","body":"` + quote + `"}`, "accepted"},
-		twilioError(429, 20429, "refused 20429"),
-		twilioError(401, 20003, "refused 20003"),
-		twilioError(400, 21211, "undeliverable 21211"),
-		twilioError(400, 21610, "undeliverable 21610, opted out"),
+		{200, `{"messageId":"id-1"}`, "accepted"},
+		{200, `{}`, "unknown no_message_id"},
+		{200, quote, "unknown http_200"},
+		{307, "", "unknown http_307"},
+		messagingError("com.amazonaws.socialmessaging#ThrottledRequestException", "", "", "refused ThrottledRequestException"),
+		messagingError(quote, "", "", "refused http_400"),
 	}},
-	delivery.Webhook: {func(address string) delivery.Provider {
-		return webhook.Provider{Client: clientFor(address), Secret: secret.Fixed(local.WebhookSecret), Now: time.Now}
-	}, []reply{
-		{204, "", "accepted"},
-		{307, "", "refused http_307"},
-		{401, "", "refused http_401"},
-		{422, `{"error":"` + quote + `"}`, "refused http_422"},
-		{422, `{"error":"invalid_number"}`, "undeliverable invalid_number"},
-		{422, `{"error":"opted_out"}`, "undeliverable opted_out, opted out"},
-	}},
+	delivery.Twilio:    {delivery.SMS, twilioAt, twilioReplies},
+	"twilio whatsapp":  {delivery.WhatsApp, twilioAt, twilioReplies},
+	"twilio call":      {delivery.Call, twilioAt, twilioReplies},
+	delivery.Webhook:   {delivery.SMS, webhookAt, webhookReplies},
+	"webhook whatsapp": {delivery.WhatsApp, webhookAt, webhookReplies},
+	"webhook call":     {delivery.Call, webhookAt, webhookReplies},
+}
+
+// contents adds to a request's body what it holds in base64, for Meta, or under a call's seal.
+func contents(body []byte) string {
+	var aws struct{ Message []byte }
+	_ = json.Unmarshal(body, &aws)
+	form, _ := url.ParseQuery(string(body))
+	_, action := local.ReadPrompt(form.Get("Twiml"))
+	_, seal, _ := strings.Cut(action, "=")
+	sealed, _ := twilio.Open(seal, "t", form.Get("To"))
+	return string(body) + string(aws.Message) + sealed.Code
 }
 
 // rerouted sends every request to one server, whatever its URL.
@@ -111,10 +151,10 @@ func clientFor(address string) *http.Client {
 	return &http.Client{Transport: rerouted(address), CheckRedirect: app.NoRedirects}
 }
 
-func send(ctx context.Context, t *testing.T, p delivery.Provider, want string) {
+func send(ctx context.Context, t *testing.T, p subject, address, want string) {
 	t.Helper()
 	cfg := delivery.Config{TwilioFrom: "Acme", NotifyConfigurationID: "notify-1", WebhookURL: "https://gateway.example/sms"}
-	answer := p.Send(ctx, cfg, delivery.Message{To: "+" + digits, Country: "GB", Text: "Code " + code, Code: code, Lifetime: time.Minute})
+	answer := p.at(address).Send(ctx, cfg, delivery.Message{Channel: p.channel, To: "+" + digits, Country: "GB", Text: "Code " + code, Code: code, Lifetime: time.Minute})
 	got := strings.TrimSpace(string(answer.Result) + " " + answer.Cause)
 	if answer.OptedOut {
 		got += ", opted out"
@@ -129,18 +169,18 @@ func send(ctx context.Context, t *testing.T, p delivery.Provider, want string) {
 }
 
 // ask sends one text to a service that behaves as given, which must be asked once, with the number and the code.
-func ask(ctx context.Context, t *testing.T, at func(string) delivery.Provider, want string, behave http.HandlerFunc) {
+func ask(ctx context.Context, t *testing.T, p subject, want string, behave http.HandlerFunc) {
 	t.Helper()
 	var asked atomic.Int64
 	service := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
 		asked.Add(1)
-		if body, _ := io.ReadAll(r.Body); !strings.Contains(string(body), digits) || !strings.Contains(string(body), code) {
+		if body, _ := io.ReadAll(r.Body); !strings.Contains(contents(body), digits) || !strings.Contains(contents(body), code) {
 			t.Errorf("the request lacks the number or the code: %s", body)
 		}
 		behave(w, r)
 	}))
 	defer service.Close()
-	send(ctx, t, at(service.URL), want)
+	send(ctx, t, p, service.URL, want)
 	if asked.Load() != 1 {
 		t.Errorf("%s: asked %d times", want, asked.Load())
 	}
@@ -150,7 +190,7 @@ func TestEachReplyIsClassifiedAfterOneRequest(t *testing.T) {
 	for name, p := range providers {
 		t.Run(name, func(t *testing.T) {
 			for _, r := range append(p.replies, reply{500, quote, "unknown http_500"}, reply{503, "", "unknown http_503"}) {
-				ask(t.Context(), t, p.at, r.want, func(w http.ResponseWriter, _ *http.Request) {
+				ask(t.Context(), t, p, r.want, func(w http.ResponseWriter, _ *http.Request) {
 					w.Header().Set("Location", "/elsewhere")
 					w.WriteHeader(r.status)
 					fmt.Fprint(w, r.body)
@@ -163,14 +203,14 @@ func TestEachReplyIsClassifiedAfterOneRequest(t *testing.T) {
 func TestOnlyAConnectionNeverMadeRulesOutATextWithNoReply(t *testing.T) {
 	for name, p := range providers {
 		t.Run(name, func(t *testing.T) {
-			ask(t.Context(), t, p.at, "unknown connection_lost", func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) })
+			ask(t.Context(), t, p, "unknown connection_lost", func(http.ResponseWriter, *http.Request) { panic(http.ErrAbortHandler) })
 
 			ctx, giveUp := context.WithCancel(t.Context())
-			ask(ctx, t, p.at, "unknown connection_lost", func(_ http.ResponseWriter, r *http.Request) { giveUp(); <-r.Context().Done() })
+			ask(ctx, t, p, "unknown connection_lost", func(_ http.ResponseWriter, r *http.Request) { giveUp(); <-r.Context().Done() })
 
 			closed := httptest.NewServer(nil)
 			closed.Close()
-			send(t.Context(), t, p.at(closed.URL), "refused unreachable")
+			send(t.Context(), t, p, closed.URL, "refused unreachable")
 		})
 	}
 }

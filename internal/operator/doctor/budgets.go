@@ -7,6 +7,7 @@ import (
 	"strings"
 
 	"github.com/phone-otp/phone-otp/internal/challenge"
+	"github.com/phone-otp/phone-otp/internal/delivery"
 	"github.com/phone-otp/phone-otp/internal/phone"
 	"github.com/phone-otp/phone-otp/internal/settings"
 )
@@ -16,8 +17,8 @@ const budgetsCheck = "budgets"
 // budgets looks for the ways in which a bot that gets past the guard could stop more users than it must.
 // The figures that it recommends are starting points: a tenth of the day's texts, and a fifth.
 func budgets(s *settings.Settings, parameters map[string]string) []Finding {
-	if s.Budget.Daily == 0 {
-		// That is a finding of its own, and there is nothing to share out.
+	if s.Budget.Daily == 0 || len(offering(s, delivery.SMS)) == 0 {
+		// There are no texts to share out.
 		return nil
 	}
 	findings := slices.Concat(homeCountries(s), abroadBudget(s), knownPhoneBudget(s, parameters))
@@ -46,7 +47,7 @@ func abroadBudget(s *settings.Settings) []Finding {
 	warn := func(detail, fix string) []Finding { return []Finding{{budgetsCheck, Warning, detail, fix}} }
 	limit, setLimit := s.Budget.Abroad, fmt.Sprintf("otpctl settings set sms.abroad_budget %d", max(s.Budget.Daily/10, 1))
 	abroad := slices.DeleteFunc(phone.Regions(), func(country string) bool {
-		return !allows(s, country) || slices.Contains(s.Guard.HomeCountries, country)
+		return !texted(s, country) || slices.Contains(s.Guard.HomeCountries, country)
 	})
 	if len(s.Guard.HomeCountries) == 0 {
 		setHome := "Name the countries where most users live (such as: otpctl settings set guard.home_countries " + likelyHome(s) + ")."

@@ -66,10 +66,11 @@ func Examine(ctx context.Context, d Deployment, now time.Time) []Finding {
 		})
 	} else {
 		findings = append(findings, sending(s)...)
+		findings = append(findings, channels(s)...)
 		findings = append(findings, budgets(s, d.Parameters)...)
 		findings = append(findings, texts(s)...)
 		findings = append(findings, testNumbers(s, now)...)
-		findings = append(findings, secrets(s, d.Parameters)...)
+		findings = append(findings, d.secrets(s)...)
 		regions = Regions(d.AWS, s)
 	}
 	findings = append(findings, d.routes(ctx, s, now)...)
@@ -82,6 +83,7 @@ func Examine(ctx context.Context, d Deployment, now time.Time) []Finding {
 		findings = append(findings, providerParameters(s, d.Parameters)...)
 		findings = append(findings, d.notify(ctx, s, now)...)
 		findings = append(findings, d.receipts(s)...)
+		findings = append(findings, d.channelProviders(ctx, s)...)
 	}
 	if len(regions) == 0 {
 		findings = append(findings, Finding{

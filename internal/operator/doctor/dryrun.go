@@ -46,7 +46,7 @@ func (d Deployment) dryRuns(ctx context.Context, r Region, s *settings.Settings)
 	countries := map[Finding][]string{}
 	for _, country := range namedCountries(s) {
 		sending := s.For(country)
-		if !sending.Delivery.Uses(delivery.AWSSMS) {
+		if !sending.Offers(delivery.SMS, delivery.AWSSMS) {
 			continue
 		}
 		answer, err := provider.DryRun(ctx, sending.Delivery, sampleText(s, country))
@@ -59,7 +59,7 @@ func (d Deployment) dryRuns(ctx context.Context, r Region, s *settings.Settings)
 	for i, f := range findings {
 		findings[i].Detail = "To " + strings.Join(countries[f], ", ") + ": " + f.Detail
 	}
-	if s.Policy.Countries == nil && s.Delivery.Uses(delivery.AWSSMS) {
+	if s.Policy.Countries == nil && s.Offers(delivery.SMS, delivery.AWSSMS) {
 		findings = append(findings, Finding{
 			check, Warning, "Every country is allowed, and doctor tries only those in guard.home_countries and sms.by_country.",
 			"List your users' countries in sms.allowed_countries.",

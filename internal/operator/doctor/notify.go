@@ -29,7 +29,7 @@ func (d Deployment) notify(ctx context.Context, s *settings.Settings, now time.T
 		return nil
 	}
 	for _, sending := range inUse(s) {
-		if sending.Delivery.Uses(delivery.AWSNotify) {
+		if sending.Offers(delivery.SMS, delivery.AWSNotify) {
 			findings = addNew(findings, d.notifyFor(ctx, s, sending)...)
 		}
 	}

@@ -38,7 +38,7 @@ func Regions(cfg aws.Config, s *settings.Settings) (regions []Region) {
 		}
 		regions[i].uses = append(regions[i].uses, u)
 	}
-	for _, sending := range inUse(s) {
+	for _, sending := range offering(s, delivery.SMS) {
 		for _, provider := range sending.Delivery.Providers() {
 			switch d := sending.Delivery; provider {
 			case delivery.SNS, delivery.AWSSMS:
@@ -58,9 +58,14 @@ func inUse(s *settings.Settings) []*settings.Sending {
 	})
 }
 
+// offering is inUse for one channel.
+func offering(s *settings.Settings, c delivery.Channel) []*settings.Sending {
+	return slices.DeleteFunc(inUse(s), func(sending *settings.Sending) bool { return !slices.Contains(sending.Offered, c) })
+}
+
 // usesProvider reports whether a text to any allowed country may go through a provider.
 func usesProvider(s *settings.Settings, provider string) bool {
-	return slices.ContainsFunc(inUse(s), func(sending *settings.Sending) bool { return sending.Delivery.Uses(provider) })
+	return slices.ContainsFunc(inUse(s), func(sending *settings.Sending) bool { return sending.Offers(delivery.SMS, provider) })
 }
 
 // viaSNS is also true where the settings are not known.

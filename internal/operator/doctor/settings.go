@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/phone-otp/phone-otp/internal/delivery"
 	"github.com/phone-otp/phone-otp/internal/phone"
 	"github.com/phone-otp/phone-otp/internal/settings"
 	"github.com/phone-otp/phone-otp/internal/store"
@@ -51,11 +52,12 @@ func sending(s *settings.Settings) (findings []Finding) {
 	if s.Paused {
 		add(Problem, "Sending is paused.", "otpctl settings set sms.paused false")
 	}
-	if s.Budget.Daily == 0 {
+	offersSMS := len(offering(s, delivery.SMS)) > 0
+	if offersSMS && s.Budget.Daily == 0 {
 		add(Problem, "The daily budget is 0 texts.", "otpctl settings set sms.daily_budget 1000")
 	}
 	for _, country := range slices.Sorted(maps.Keys(s.Budget.ByCountry)) {
-		if s.Budget.ByCountry[country] == 0 && allows(s, country) {
+		if s.Budget.ByCountry[country] == 0 && texted(s, country) {
 			add(Warning, country+" is allowed, but its daily budget is 0 texts.", "Raise it in sms.daily_budget_by_country.")
 		}
 	}
@@ -65,14 +67,23 @@ func sending(s *settings.Settings) (findings []Finding) {
 	if s.Guard.Mode != settings.GuardEnforce {
 		add(Warning, fmt.Sprintf("guard.mode is %s, so the guard refuses nothing.", s.Guard.Mode), "otpctl settings set guard.mode enforce")
 	}
-	if findings == nil {
+	switch {
+	case findings != nil:
+	case offersSMS:
 		add(OK, fmt.Sprintf("On, for up to %d texts a day to %v.", s.Budget.Daily, s.Policy.Countries), "")
+	default:
+		add(OK, fmt.Sprintf("On, to %v, but not by SMS, so a client must name its channel.", s.Policy.Countries), "")
 	}
 	return findings
 }
 
 func allows(s *settings.Settings, country string) bool {
 	return s.Policy.Countries == nil || slices.Contains(s.Policy.Countries, country)
+}
+
+// texted reports whether a country is allowed, and offered SMS.
+func texted(s *settings.Settings, country string) bool {
+	return allows(s, country) && slices.Contains(s.For(country).Offered, delivery.SMS)
 }
 
 func testNumbers(s *settings.Settings, now time.Time) (findings []Finding) {

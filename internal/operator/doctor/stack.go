@@ -13,15 +13,16 @@ import (
 )
 
 // secrets holds the settings against the template's parameters. It reads no secret.
-func secrets(s *settings.Settings, parameters map[string]string) (findings []Finding) {
+func (d Deployment) secrets(s *settings.Settings) (findings []Finding) {
 	add := func(status Status, detail, fix string) {
 		findings = append(findings, Finding{"secrets", status, detail, fix})
 	}
-	if usesProvider(s, delivery.Twilio) && parameters["TwilioSecretArn"] == "" {
+	// The local server stands in for Twilio.
+	if usesProvider(s, delivery.Twilio) && !d.Local && d.Parameters["TwilioSecretArn"] == "" {
 		add(Problem, "Twilio is a provider but has no credentials, so it refuses every text.",
 			"Deploy with TwilioSecretArn, or take twilio out of external.sms.active_provider and external.sms.failover.")
 	}
-	switch wanted, given := len(s.Captcha.Hostnames) > 0, parameters["TurnstileSecretArn"] != ""; {
+	switch wanted, given := len(s.Captcha.Hostnames) > 0, d.Parameters["TurnstileSecretArn"] != ""; {
 	case wanted && !given:
 		add(Problem, "guard.captcha_hostnames is set but Turnstile has no secret, so no captcha is ever asked for.",
 			"Deploy with TurnstileSecretArn, or unset guard.captcha_hostnames and guard.captcha_always.")

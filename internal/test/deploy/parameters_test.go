@@ -82,12 +82,12 @@ const someARN = "arn:aws:secretsmanager:us-east-1:123456789012:secret:phone-otp/
 func TestManualsCommandsNameRealParametersAndLeaveNoFileInTheCheckout(t *testing.T) {
 	all, deploys := parameters(), 0
 	unquote := strings.NewReplacer(`\"`, `"`, `"`, "", "'", "", "$ARN", someARN)
-	for _, page := range []string{"README.md", "docs/deploy.md", "docs/deploy-options.md", "docs/delivery.md", "docs/from-twilio.md"} {
+	for _, page := range []string{"README.md", "docs/deploy.md", "docs/deploy-options.md", "docs/delivery.md", "docs/channels.md", "docs/from-twilio.md"} {
 		for line := range strings.Lines(read(page)) {
 			if !strings.HasPrefix(line, "    ") {
 				continue
 			}
-			if regexp.MustCompile(`([^-]> *|file://)[\w.]`).MatchString(line) && !strings.Contains(line, "file:///dev/stdin") {
+			if regexp.MustCompile(`([^-=]> *|file://)[\w.]`).MatchString(line) && !strings.Contains(line, "file:///dev/stdin") {
 				t.Errorf("%s writes or reads a file in the checkout: %s", page, line)
 			}
 			_, overrides, _ := strings.Cut(line, "--parameter-overrides")

@@ -114,6 +114,7 @@ func grants(t *testing.T, in resources, function string) (all []string) {
 					}
 				}
 			case s.Action == "sns:Publish" && s.Resource == nil && strings.Contains(resource, ":sns:*:*:*"),
+				s.Action == "social-messaging:SendWhatsAppMessage" && strings.Contains(resource, "${AWS::AccountId}:phone-number-id/"),
 				s.Action == "sms-voice:SendNotifyTextMessage" && strings.Contains(resource, "${AWS::AccountId}"):
 				all = append(all, s.Action+" ")
 			case s.Action == "sms-voice:SendTextMessage":
@@ -188,6 +189,20 @@ func cognitoSignUp(t *testing.T, r *rig.Rig) {
 	}
 }
 
+// otherChannels sends by WhatsApp from each function that sends, and takes a receipt and a call's key press.
+func otherChannels(t *testing.T, r *rig.Rig) {
+	sent := r.Call("send", rig.Body{"phone": "+5511961234567", "purpose": "verify-phone-fan", "channel": "whatsapp"})
+	must.Get(r.Receipt(local.WhatsAppEvent(sent.MessageID(), "wamid.1", "accepted", 0)))
+	r.Advance(time.Minute)
+	r.Resend(sent.ID())
+	r.Start("+5511961234568", rig.Body{"channel": "whatsapp"})
+	r.Twilio("POST /Verifications", "To", "+5511961234569", "Channel", "whatsapp")
+	r.AnswerCalls()
+	if r.Start("+5511961234560", rig.Body{"channel": "call"}); r.LastText().Channel != "call" {
+		t.Fatal("the call gave no code")
+	}
+}
+
 // recordedCalls takes every function down every path that calls AWS, each from a cold start.
 func recordedCalls(t *testing.T) map[string]map[string]bool {
 	r := rig.New(t, rig.Settings{
@@ -196,7 +211,7 @@ func recordedCalls(t *testing.T) map[string]map[string]bool {
 		"external.sms.twilio_callback_url": rig.CallbackURL,
 		"guard.captcha_hostnames":          []string{"app.example"},
 		"throttle.earned_per_verification": 2,
-	})
+	}, rig.ChannelProviders)
 	r.AddSecret("OTP_PROXY_SECRET", "s3cret")
 	r.TakeReceipts()
 	const phone = "+447400123456"
@@ -227,6 +242,7 @@ func recordedCalls(t *testing.T) map[string]map[string]bool {
 	r.Resend(ordinary)
 	backends(t, r)
 	cognitoSignUp(t, r)
+	otherChannels(t, r)
 	// A repeat has a limit of its own, and reads its challenge.
 	for range 2 {
 		r.Call("send", rig.Body{"phone": "+447500000001", "purpose": "login-2fa", "idempotencyKey": "7c9e6679-7425-40de-944b-e07fc1f90ae7"}, rig.From("203.0.113.9"))
@@ -289,7 +305,7 @@ func TestPlainStackHasNoGrantForAnOption(t *testing.T) {
 	}
 	for function := range local.Routes {
 		for _, grant := range grants(t, roles, function) {
-			if regexp.MustCompile(`text#|Notify|SendTextMessage $|_SECRET`).MatchString(grant) {
+			if regexp.MustCompile(`text#|Notify|WhatsApp|SendTextMessage $|_SECRET`).MatchString(grant) {
 				t.Errorf("%s has %s", function, grant)
 			}
 		}

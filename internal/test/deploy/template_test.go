@@ -193,6 +193,15 @@ func TestEveryPolicyNamesItsLanguage(t *testing.T) {
 	}
 }
 
+// A path can hold a challenge id, and a query a sealed code.
+func TestAccessLogHoldsNoPartOfTheURL(t *testing.T) {
+	got := strings.Join(regexp.MustCompile(`\$context\.[\w.]+`).FindAllString(regexp.MustCompile(`(?s)AccessLogSetting:.*?NoValue`).FindString(read("template.yaml")), -1), " ")
+	const want = "requestId extendedRequestId identity.sourceIp httpMethod resourceId status responseLatency error.responseType"
+	if got = strings.ReplaceAll(got, "$context.", ""); got != want {
+		t.Errorf("it logs %s", got)
+	}
+}
+
 func TestSamLocalCanReachOnlyTheLocalServer(t *testing.T) {
 	tmpl, overrides := load[template]("template.yaml"), samLocalVariables()
 	declared := maps.Clone(tmpl.Globals.Function.Environment.Variables)
@@ -212,7 +221,8 @@ func TestSamLocalCanReachOnlyTheLocalServer(t *testing.T) {
 	const endpoint = "http://host.docker.internal:3000/dev/aws/"
 	for name, want := range map[string]string{
 		"AWS_ENDPOINT_URL_SNS": endpoint, "AWS_ENDPOINT_URL_DYNAMODB": endpoint, "AWS_ENDPOINT_URL_PINPOINT_SMS_VOICE_V2": endpoint,
-		"OTP_TWILIO_VERIFY_SECRET": local.TwilioVerifySecret, "OTP_TABLE": local.Table, "OTP_CODE_KEY": local.CodeKey, "OTP_JWT_SECRET": local.JWTSecret,
+		"AWS_ENDPOINT_URL_SOCIALMESSAGING": endpoint,
+		"OTP_TWILIO_VERIFY_SECRET":         local.TwilioVerifySecret, "OTP_TABLE": local.Table, "OTP_CODE_KEY": local.CodeKey, "OTP_JWT_SECRET": local.JWTSecret,
 	} {
 		if overrides[name] != want {
 			t.Errorf("%s is %q, want %q", name, overrides[name], want)

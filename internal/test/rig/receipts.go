@@ -7,11 +7,26 @@ import (
 
 	"github.com/aws/aws-lambda-go/events"
 
+	"github.com/phone-otp/phone-otp/internal/delivery"
 	"github.com/phone-otp/phone-otp/internal/local"
+	"github.com/phone-otp/phone-otp/internal/test/must"
 )
 
 // CallbackURL is a value for external.sms.twilio_callback_url.
 const CallbackURL = "https://otp.example.com/live/api/v1/receipts/twilio"
+
+// ChannelProviders offers WhatsApp through AWS and calls through Twilio, for every purpose.
+var ChannelProviders = Settings{
+	"channels.offered": delivery.Channels(), "auth.sign_in_channels": delivery.Channels(), "sms.brand": "Acme",
+	"external.whatsapp.active_provider": "aws", "external.whatsapp.aws_phone_number_id": "phone-number-id-1",
+	"external.whatsapp.template_name": "otp", "external.whatsapp.template_languages": []string{"en", "pt_BR"},
+	"external.call.active_provider": "twilio", "external.call.twilio_from": "+12025550100", "external.sms.twilio_callback_url": CallbackURL,
+}
+
+// AnswerCalls has each of Twilio's calls answered with the right key, so that its code reaches the inbox.
+func (r *Rig) AnswerCalls() {
+	r.Cloud.Inbox.OnKeyPress = func(event json.RawMessage) string { return must.Get(r.Receipt(event)).Body }
+}
 
 // TakeReceipts turns receipts on.
 func (r *Rig) TakeReceipts() {
