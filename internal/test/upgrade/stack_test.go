@@ -122,14 +122,16 @@ func alternating(next, other version) version {
 	}, next.build}
 }
 
-// otpctl runs a command, and restarts the functions so that it applies at once.
-func (v version) otpctl(args ...string) {
+// otpctl runs a command and gives its output. It restarts the functions so that a change applies at once.
+func (v version) otpctl(args ...string) string {
 	v.Helper()
 	cmd := exec.Command(filepath.Join(must.Get(v.build()), "otpctl"), append(args, "--local", "--addr", v.site.Listener.Addr().String())...)
-	if out, err := cmd.CombinedOutput(); err != nil {
+	out, err := cmd.CombinedOutput()
+	if err != nil {
 		v.Fatalf("otpctl %v: %v\n%s", args, err, out)
 	}
 	v.restart()
+	return string(out)
 }
 
 func (v version) set(key, value string) {

@@ -24,10 +24,6 @@ var stories = map[string]story{
 	"test-numbers": testNumbers, "limits": limits, "budget": budget, "guard": guardDebt,
 }
 
-// goBack takes the steps that the manual gives for going back to the release, with today's otpctl. There
-// are none yet. A test of a step uses the new feature on s.today, calls this, and then goes on with s.old.
-func (s *stack) goBack() { s.restart() }
-
 func TestTodayAndTheReleaseShareATable(t *testing.T) {
 	needRelease(t)
 	deploys := map[string]func(*stack, story){
