@@ -44,7 +44,7 @@ Open that for the demo. Texts are printed here, and none leaves this machine.
   curl URL/dev/consume -d '{"challengeId":"ID","purpose":"login-2fa","phone":"+15551234567"}'
 
   curl 'URL/dev/token?sub=user-1'          # a bearer token, for the signed-in purposes
-  curl URL/dev/fate -d '{"fate":"drop"}'   # lose the next texts; or refuse, opt_out, delay, deliver
+  curl URL/dev/fate -d '{"fate":"drop"}'   # lose the next texts; or refuse, opt_out, no_whatsapp, delay, deliver
   curl -X POST URL/dev/reset               # clear all state, limits included
 
 `
