@@ -6,6 +6,9 @@ export async function use(backend: OtpBackend, challengeId: string): Promise<str
   document.querySelector("phone-otp")?.addEventListener("otp-error", (event) => event.detail satisfies OtpError);
   // @ts-expect-error There is no such purpose.
   await new OtpClient("").send({ phone: "", purpose: "login" });
+  // @ts-expect-error There is no such channel.
+  await new OtpClient("").resend(challengeId, { channel: "email" });
+  (await backend.start({ phone: "", purpose: Purpose.Login, channel: "auto" })).channel satisfies "sms" | "whatsapp" | "call";
   // @ts-expect-error A second factor must name the account's phone.
   await backend.consume({ challengeId, purpose: "login-2fa" });
   // @ts-expect-error So must a sign-in.

@@ -11,7 +11,7 @@ test("each attribute has a property, also one that was set before the module loa
   await button(page, "Country: United Kingdom").waitFor();
   assert.ok(await page.getByLabel("Phone number").isDisabled());
   for (const [attribute, property, value, unset] of [
-    ...["api", "purpose", "phone", "country", "countries", "name"].map((name) => [name, name, "x", ""]),
+    ...["api", "purpose", "channel", "phone", "country", "countries", "name"].map((name) => [name, name, "x", ""]),
     ["default-phone", "defaultPhone", "x", ""], ["calling-code", "callingCode", "x", ""], ["challenge-id", "challengeId", "x", ""],
     ["required", "required", true, false], ["disabled", "disabled", true, false], ["keep-on-reset", "keepOnReset", true, false],
   ]) {

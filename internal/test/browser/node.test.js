@@ -31,6 +31,21 @@ test("a consume under the same key says that it is a repeat, and the challenge t
   assert.equal((await client.challenge(challengeId)).consumed, true);
 });
 
+test("a consume with no key of the caller's is no repeat, even if its first reply is lost", async (t) => {
+  const api = await startApi(t);
+  const backend = new OtpBackend(api.url, { credentials, region });
+  const { challengeId } = await backend.start(expected);
+  await new OtpClient(api.url).verify(challengeId, await api.code());
+  const [realFetch, repeats] = [fetch, []];
+  t.mock.method(globalThis, "fetch", async (...request) => {
+    const response = await realFetch(...request);
+    if (repeats.push((await response.clone().json()).data.repeat) === 1) throw new TypeError("lost");
+    return response;
+  });
+  const consumed = await backend.consume({ ...expected, challengeId });
+  assert.deepEqual([repeats, consumed.phone, "repeat" in consumed], [[undefined, true], expected.phone, false]);
+});
+
 test("it signs for the region in an execute-api host, and for the caller's only without one", async (t) => {
   const fetch = t.mock.method(globalThis, "fetch", async () => Response.json({ success: true, data: {} }));
   for (const [host, signedFor] of [

@@ -2,7 +2,7 @@ import { findCode } from "./digits.js";
 import { readPhone, regionByCallingCode, regionById } from "./phones.js";
 import { newKey, OtpError, request, routeUrl } from "./request.js";
 
-/** @import { ClientOptions, Described, Issued, SendRequest } from "../types/client.js" */
+/** @import { ChannelChoice, ClientOptions, Described, Issued, SendRequest } from "../types/client.js" */
 
 export { Purpose } from "./purpose.js";
 export { OtpError };
@@ -44,10 +44,10 @@ export class OtpClient {
    * @param {SendRequest} request
    * @returns {Promise<Issued & {phone: string}>}
    */
-  async send({ phone, purpose, region, locale, idempotencyKey = newKey() }) {
+  async send({ phone, purpose, region, locale, channel, idempotencyKey = newKey() }) {
     const number = readPhone(phone, region ? regionById(region) : regionByCallingCode(String(this.#options.callingCode)));
     const token = await ask("auth.unauthorized", () => this.#options.getToken?.());
-    return this.#text("send-otp", { ...number, purpose, locale, idempotencyKey }, token);
+    return this.#deliver("send-otp", { ...number, purpose, locale, channel, idempotencyKey }, token);
   }
 
   /**
@@ -63,10 +63,11 @@ export class OtpClient {
 
   /**
    * @param {string} challengeId
+   * @param {{channel?: ChannelChoice}} [options]
    * @returns {Promise<Issued & {resendCount: number}>}
    */
-  resend(challengeId) {
-    return this.#text("resend-otp", { challengeId });
+  resend(challengeId, { channel } = {}) {
+    return this.#deliver("resend-otp", { challengeId, channel });
   }
 
   /**
@@ -78,12 +79,12 @@ export class OtpClient {
   }
 
   /**
-   * Calls a route that texts, and once more if it demands a captcha.
+   * Calls a route that sends a code, and once more if it demands a captcha.
    * @param {string} route
    * @param {object} body
    * @param {string} [token]
    */
-  async #text(route, body, token) {
+  async #deliver(route, body, token) {
     /** @param {boolean} required */
     const solve = (required) => ask(CAPTCHA_REQUIRED, () => this.#options.getCaptchaToken?.({ required }));
     const offered = await solve(false);

@@ -3,7 +3,7 @@
 // Server-side rendering imports this module where there is no DOM.
 const Base = globalThis.HTMLElement ?? Object;
 
-const TEXTS = ["api", "purpose", "phone", "default-phone", "country", "countries", "calling-code", "challenge-id", "name"];
+const TEXTS = ["api", "purpose", "channel", "phone", "default-phone", "country", "countries", "calling-code", "challenge-id", "name"];
 const FLAGS = ["required", "disabled", "keep-on-reset"];
 
 /** @param {string} attribute */

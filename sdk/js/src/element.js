@@ -7,14 +7,14 @@ import { Purpose } from "./purpose.js";
 import { Verification } from "./verification.js";
 import { View } from "./view.js";
 
-/** @import { CaptchaHook, TokenHook } from "../types/client.js" */
+/** @import { CaptchaHook, Channel, ChannelChoice, TokenHook } from "../types/client.js" */
 
 /** A change of one of these makes it another verification. */
 const IDENTITY = ["api", "purpose", "phone", "challenge-id", "defer-hydration"];
 
 /** Joins a Verification to its View and to the page. docs/element.md lists the attributes and events. */
 export class PhoneOtpElement extends FormControl {
-  static observedAttributes = [...IDENTITY, "default-phone", "country", "countries", "calling-code", "required"];
+  static observedAttributes = [...IDENTITY, "channel", "default-phone", "country", "countries", "calling-code", "required"];
 
   /** @type {TokenHook | undefined} */
   getToken = Reflect.get(this, "getToken");
@@ -29,6 +29,7 @@ export class PhoneOtpElement extends FormControl {
     submit: () => this.#submit(),
     code: (text) => this.#verification.verify(text),
     resend: () => this.#verification.resend(),
+    choose: (channel) => (this.#verification.state.challenge ? this.#verification.resend(channel) : this.#submit(channel)),
     back: () => (this.#given ? this.#emit("otp-restart", {}) : this.#verification.goBack()),
     edit: () => this.#verification.dismissNotice(),
     recheck: () => this.#verification.recheck(),
@@ -36,10 +37,11 @@ export class PhoneOtpElement extends FormControl {
   #verification = new Verification({
     client: () => new OtpClient(this.getAttribute("api") ?? "", { getToken: this.getToken, getCaptchaToken: this.getCaptchaToken }),
     language: () => languageOf(this),
+    channel: () => this.#channel,
     changed: () => this.#changed(),
-    answered: (error) => {
+    answered: (error, unprompted) => {
       if (!error || error.key === "auth.otp.verify.invalid") this.#view.code.set("");
-      this.focus();
+      if (!unprompted) this.focus();
       if (!error) return;
       explain(error, this);
       this.#emit("otp-error", error);
@@ -121,6 +123,10 @@ export class PhoneOtpElement extends FormControl {
     return this.getAttribute("challenge-id");
   }
 
+  get #channel() {
+    return /** @type {ChannelChoice | undefined} */ (this.getAttribute("channel") || undefined);
+  }
+
   /** Whether a framework has yet to set the hooks and listeners. */
   get #deferred() {
     return this.hasAttribute("defer-hydration");
@@ -149,7 +155,8 @@ export class PhoneOtpElement extends FormControl {
     this.#render();
   }
 
-  #submit() {
+  /** @param {Channel} [chosen] */
+  #submit(chosen) {
     const { phone, code } = this.#view;
     if (this.#verification.state.challenge) {
       // The second half of a double click lands on Verify, with nothing typed.
@@ -158,7 +165,7 @@ export class PhoneOtpElement extends FormControl {
     } else if (!this.#given) {
       const objection = phone.objection();
       if (objection) this.#verification.refuse(objection);
-      else this.#verification.send({ phone: phone.input.value, region: phone.region?.id });
+      else this.#verification.send({ phone: phone.input.value, region: phone.region?.id, chosen });
     }
   }
 
@@ -189,6 +196,7 @@ export class PhoneOtpElement extends FormControl {
     const say = speaker(this.#locale, this.#messages, languageOf(this));
     this.#view.render({
       state, busy, say,
+      channel: this.#channel ?? "sms",
       locale: this.#locale,
       ownWords: this.#locale === english && Object.keys(this.#messages).length > 0,
       loading: this.#translating || this.#deferred,

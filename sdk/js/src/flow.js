@@ -2,17 +2,21 @@
 import { pause } from "./request.js";
 import { hasLapsed, receiptLooks, times, verifiedTimes } from "./timing.js";
 
-/** @import { Described, Issued, OtpClient, OtpError } from "../types/client.js" */
+/** @import { Channel, ChannelChoice, Described, Issued, OtpClient, OtpError } from "../types/client.js" */
 
 /**
  * @typedef {object} Challenge What the element keeps across a reload.
  * @property {string} id
- * @property {string} phone The number that was texted, or its mask. It is "" until the server has told.
+ * @property {string} phone The number that the code went to, or its mask. It is "" until the server has told.
+ * @property {Channel} [channel] The newest message's.
+ * @property {Channel[]} [channels] All that it may use.
+ * @property {boolean} [chosen] Whether the user has picked a channel, or the element has fallen back. It then never switches by itself.
  * @property {number} [attemptsRemaining] Absent until a code has been wrong.
  * @property {number | null} resendAt Null when no resend can succeed.
+ * @property {Partial<Record<ChannelChoice, number>>} [blockedUntil] Waits that hold for one channel only.
  * @property {number} [expiresAt]
- * @property {number[]} [lookAt] When to ask for what comes late: a text's receipt, or the consume window.
- * @property {boolean} [sentEarlier] Whether the user has sent the number again, and no new text is known to have gone.
+ * @property {number[]} [lookAt] When to ask for what comes late: a message's receipt, or the consume window.
+ * @property {boolean} [sentEarlier] Whether the user has sent the number again, and no new message is known to have gone.
  * @property {boolean} [resent] Whether the user may hold an older code too.
  * @property {boolean} [verified]
  * @property {number} [verifiedAt] By this device's clock.
@@ -22,6 +26,9 @@ import { hasLapsed, receiptLooks, times, verifiedTimes } from "./timing.js";
  * @property {Challenge} [challenge] Absent while the element asks for a number.
  * @property {string} [notice] The key of a message to show.
  * @property {OtpError} [error] What caused the notice.
+ * @property {ChannelChoice} [tried] The channel that the notice is about. Default: the challenge's.
+ * @property {boolean} [fellBack] Whether the element asked for this text by itself.
+ * @property {boolean} [undelivered] Whether a receipt says that the newest message failed.
  * @property {boolean} [stale] Whether the server may know more.
  * @property {boolean} [unconfirmed] Whether it could not be asked if a verified challenge still holds.
  */
@@ -42,10 +49,19 @@ export const isConfirmed = ({ challenge, stale, unconfirmed }) => Boolean(challe
  * @param {string} phone
  * @returns {Challenge}
  */
-export const issued = (reply, phone) => ({ id: reply.challengeId, phone, ...times(reply), lookAt: reply.receiptExpected ? receiptLooks() : [] });
+export const issued = (reply, phone) => ({
+  id: reply.challengeId, phone, channel: reply.channel, channels: reply.channels, ...times(reply),
+  lookAt: reply.receiptExpected ? receiptLooks(reply.channel) : [],
+});
 
 /**
- * The notice for a text that was refused.
+ * The part of a state that makes its notice.
+ * @param {State} state
+ */
+const told = ({ notice, error, tried, fellBack }) => ({ notice, error, tried, fellBack });
+
+/**
+ * The notice for a message that was refused.
  * @param {OtpError} error
  */
 export function refusal({ key, vars, details }) {
@@ -106,15 +122,24 @@ export function verify(client, challenge, code) {
 /**
  * @param {OtpClient} client
  * @param {Challenge} challenge
+ * @param {ChannelChoice} [channel] By default the one that the user sees named, even if another tab has changed it since.
  * @returns {Promise<State>}
  */
-export const resend = (client, challenge) =>
-  client.resend(challenge.id).then(
-    (reply) => ({ challenge: { ...issued(reply, challenge.phone || reply.phoneMask), resent: true }, notice: "resend.sent" }),
+export const resend = (client, challenge, channel = challenge.channel) =>
+  client.resend(challenge.id, { channel }).then(
+    (reply) => ({
+      challenge: { ...issued(reply, challenge.phone || reply.phoneMask), resent: true, chosen: challenge.chosen },
+      notice: "resend.sent",
+      tried: reply.channel,
+    }),
     (/** @type {OtpError} */ error) => {
-      const failed = { error, notice: error.uncertain ? "resend.uncertain" : refusal(error) };
+      const failed = { error, tried: channel, notice: error.uncertain ? "resend.uncertain" : refusal(error) };
       const wait = error.vars.retryAfterSeconds;
-      if (wait) return { ...failed, challenge: { ...challenge, resendAt: Date.now() + wait * 1000 } };
+      const until = Date.now() + wait * 1000;
+      if (wait && channel && error.channels.length) {
+        return { ...failed, challenge: { ...challenge, blockedUntil: { ...challenge.blockedUntil, [channel]: until } } };
+      }
+      if (wait) return { ...failed, challenge: { ...challenge, resendAt: until } };
       return { ...failed, challenge: { ...challenge, resent: challenge.resent || error.uncertain }, stale: true };
     },
   );
@@ -125,17 +150,21 @@ export const resend = (client, challenge) =>
  * @param {State} state
  * @returns {State}
  */
-function described(reply, challenge, { notice, error, stale }) {
-  const current = { ...issued(reply, reply.phoneMask), ...challenge, ...times(reply), phone: challenge.phone || reply.phoneMask };
+function described(reply, challenge, state) {
+  const { channel, channels, deliveryFailed: undelivered } = reply;
+  const fresh = issued(reply, reply.phoneMask);
+  const current = { ...fresh, ...challenge, ...times(reply), channel, channels, phone: challenge.phone || reply.phoneMask };
+  // A resend whose reply was lost has a receipt to come.
+  if (channel !== challenge.channel) current.lookAt = fresh.lookAt;
   if (reply.status === "verified") {
     // A page that consumes at once keeps its tick for as long as the user stays.
-    if ((reply.consumed && stale) || hasLapsed(current)) return { notice: VERIFY_AGAIN };
+    if ((reply.consumed && state.stale) || hasLapsed(current)) return { notice: VERIFY_AGAIN };
     return { challenge: { ...current, verified: true, lookAt: [] } };
   }
   if (reply.status === "exhausted" && !reply.resendAvailableAt) return { notice: EXHAUSTED };
   if (reply.status === "exhausted" || "attemptsRemaining" in challenge) current.attemptsRemaining = reply.attemptsRemaining;
-  if (!reply.deliveryFailed || error) return { challenge: current, notice, error };
-  return { challenge: { ...current, lookAt: [] }, notice: reply.optedOut ? "phone.opted_out" : "delivery.failed" };
+  if (!undelivered || state.error) return { ...told(state), challenge: current, undelivered };
+  return { challenge: { ...current, lookAt: [] }, undelivered, tried: channel, notice: reply.optedOut ? "phone.opted_out" : "delivery.failed" };
 }
 
 /**
@@ -145,10 +174,10 @@ function described(reply, challenge, { notice, error, stale }) {
  * @param {State} state
  * @returns {State}
  */
-function unanswered(failure, challenge, { notice, error, stale }) {
-  if (challenge.verified && stale) return { challenge, unconfirmed: true, notice: failure.key, error: failure };
+function unanswered(failure, challenge, state) {
+  if (challenge.verified && state.stale) return { challenge, unconfirmed: true, notice: failure.key, error: failure };
   // Nothing is known yet of a backend's challenge, so look again, and meanwhile let the user try a resend.
-  return { challenge: challenge.phone ? challenge : { lookAt: receiptLooks(), ...challenge, resendAt: Date.now() }, notice, error };
+  return { ...told(state), challenge: challenge.phone ? challenge : { lookAt: receiptLooks(), ...challenge, resendAt: Date.now() } };
 }
 
 /**

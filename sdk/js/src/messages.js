@@ -1,5 +1,7 @@
 /**
  * Everything that the element says. {wait} reads like "in 10 minutes". The two hints show only if a page fills them.
+ * A key that ends in .whatsapp or .call stands in for the plain key on that channel. One that ends in .other does so on
+ * any channel but SMS that has no wording of its own, and for "auto".
  * @type {Readonly<Record<string, string>>}
  */
 export const messages = {
@@ -39,6 +41,34 @@ export const messages = {
   "required": "Verify your phone number first.",
   "network": "We couldn’t reach the server. Check your connection and try again.",
 
+  "channel.sms": "Text me instead",
+  "channel.whatsapp": "Send it by WhatsApp",
+  "channel.call": "Call me",
+  "channel.auto": "Your code may come by WhatsApp or by text.",
+  "channel.fell_back": "WhatsApp didn’t work, so we switched to text.",
+  "channel.try_another": "You can also choose another way below.",
+  "phone.submit.whatsapp": "Send me a code by WhatsApp",
+  "phone.submit.call": "Call me with a code",
+  "phone.submit.other": "Send me a code",
+  "delivery.failed.whatsapp": "The WhatsApp message didn’t reach you. Check the number, or ask for a new code.",
+  "delivery.failed.call": "Our call didn’t reach you. Check the number, or ask for a new code.",
+  "code.hint.whatsapp": "We sent a WhatsApp message to {phone}.",
+  "code.hint.call": "We placed a call to {phone}. Answer it to hear your code.",
+  "code.hint_earlier.whatsapp": "We already sent a WhatsApp message to {phone}.",
+  "code.hint_earlier.call": "We already placed a call to {phone}.",
+  "code.newest.other": "Use the newest code.",
+  "code.invalid.other": "Enter the 6 digits of the code.",
+  "resend.submit.call": "Call me again",
+  "resend.sent.whatsapp": "We sent a new code by WhatsApp.",
+  "resend.sent.call": "We’re calling you with a new code.",
+  "auth.otp.send.destination_not_allowed.whatsapp": "We can’t reach this number on WhatsApp.",
+  "auth.otp.send.destination_not_allowed.call": "We can’t call this number.",
+  "auth.otp.send.destination_not_allowed.other": "We can’t send a code to this number.",
+  "auth.otp.send.failed.whatsapp": "We couldn’t send the WhatsApp message. Try again in a moment.",
+  "auth.otp.send.failed.call": "We couldn’t place the call. Try again in a moment.",
+  "auth.otp.send.failed.other": "We couldn’t send the code. Try again in a moment.",
+  "auth.otp.verify.invalid.other": "That code isn’t right. Check it and try again.",
+
   "validation.failed": "Something in the request wasn’t right. Check it and try again.",
   "request.too_large": "That was too long. Shorten it and try again.",
   "throttle.limit_exceeded": "Too many tries. Try again {wait}.",
@@ -46,6 +76,7 @@ export const messages = {
   "auth.forbidden": "This request isn’t allowed.",
   "auth.otp.send.rate_limit": "This number has had too many codes. Try again {wait}.",
   "auth.otp.send.destination_not_allowed": "We can’t text this number. Try another mobile number.",
+  "auth.otp.send.channel_not_available": "We can’t send a code to this number that way.",
   "auth.otp.send.captcha_required": "We couldn’t complete the security check. Try again.",
   "auth.otp.send.blocked": "We can’t send a code right now. Try again {wait}.",
   "auth.otp.send.failed": "We couldn’t send the text. Try again in a moment.",

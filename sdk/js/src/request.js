@@ -16,6 +16,7 @@ export class OtpError extends Error {
     this.status = problem.status ?? 0;
     this.vars = problem.i18nVars ?? {};
     this.details = (problem.details ?? []).map((detail) => detail.message);
+    this.channels = problem.channels ?? [];
     this.correlationId = problem.correlationId;
   }
 

@@ -1,10 +1,10 @@
-// Sending a number. The API answers a repeated idempotency key just as it did the first time, but with no text, so
+// Sending a number. The API answers a repeated idempotency key just as it did the first time, but with no message, so
 // this works out which of the two has happened.
 import { issued, refresh, refusal, resend } from "./flow.js";
 import { groupPhone } from "./phones.js";
 import { newKey } from "./request.js";
 
-/** @import { OtpClient, OtpError, SendRequest } from "../types/client.js" */
+/** @import { ChannelChoice, OtpClient, OtpError, SendRequest } from "../types/client.js" */
 /** @import { Challenge, State } from "./flow.js" */
 
 /**
@@ -14,13 +14,16 @@ import { newKey } from "./request.js";
  */
 
 /**
- * The user knows of this challenge's text, and asks for another. It gives no challenge if only a new one can bring that.
+ * The user knows of this challenge's message, and asks for another. It gives no challenge if only a new one can bring that.
  * @param {OtpClient} client
  * @param {Challenge} challenge
+ * @param {ChannelChoice} [asked]
  * @returns {Promise<State>}
  */
-async function sendAgain(client, challenge) {
-  const state = await resend(client, { ...challenge, sentEarlier: true });
+async function sendAgain(client, challenge, asked = "sms") {
+  // "auto" does not go back to a channel that the challenge has left, and never means a call.
+  const channel = asked === "auto" && challenge.channel !== "call" ? challenge.channel : asked;
+  const state = await resend(client, { ...challenge, sentEarlier: true }, channel);
   const key = state.error?.key;
   if (key === "auth.otp.resend.not_found" || key === "auth.otp.resend.cap_reached") return {};
   return key === "auth.otp.resend.cooldown" ? { challenge: state.challenge, stale: true } : state;
@@ -50,10 +53,11 @@ export async function send(client, request, { key, left }, keep) {
     challenge = issued(reply, groupPhone(reply.phone ?? request.phone));
   } catch (thrown) {
     const error = /** @type {OtpError} */ (thrown);
-    if (!error.uncertain) keep({ key, left });
-    return { error, notice: refusal(error) };
+    // Under the same key, a try on another channel counts as the same send.
+    if (!error.uncertain && !error.channels.length) keep({ key, left });
+    return { error, tried: request.channel, notice: refusal(error) };
   }
   if (!key) return { challenge };
-  const state = await (left?.includes(challenge.id) ? sendAgain : checkAlive)(client, challenge);
+  const state = await (left?.includes(challenge.id) ? sendAgain(client, challenge, request.channel) : checkAlive(client, challenge));
   return state.challenge ? state : send(client, request, {}, keep);
 }

@@ -1,12 +1,14 @@
 // When things are due. This device's clock may be wrong, so wherever it can, it only decides when to ask the server.
 
-/** @import { Described, Issued } from "../types/client.js" */
+/** @import { Channel, Described, Issued } from "../types/client.js" */
 /** @import { Challenge } from "./flow.js" */
 
 /** Bounds the harm of a slow device clock. If the wait is really longer, a resend is told so. */
 const LONGEST_COOLDOWN_MS = 60_000;
 /** Most receipts come within seconds, and each look counts against the client's limit. */
 const RECEIPT_LOOKS_MS = [4000, 15_000];
+/** A call rings for a while before it counts as unanswered. */
+const CALL_LOOKS_MS = [...RECEIPT_LOOKS_MS, 40_000, 70_000];
 /** Verify's reply lacks the consume window. A page that moves on at once is spared the look for it. */
 const WINDOW_LOOK_MS = 2000;
 /** Stands in until the server has told the window. */
@@ -16,7 +18,8 @@ const DEFAULT_WINDOW_MS = 600_000;
 /** For a device whose clock says that time is up, while the server says that it is not, or does not answer. */
 const RECHECK_MS = 60_000;
 
-export const receiptLooks = () => RECEIPT_LOOKS_MS.map((ms) => Date.now() + ms);
+/** @param {Channel} [channel] */
+export const receiptLooks = (channel) => (channel === "call" ? CALL_LOOKS_MS : RECEIPT_LOOKS_MS).map((ms) => Date.now() + ms);
 
 /** The times of a challenge whose code has just been accepted. */
 export const verifiedTimes = () => ({ verifiedAt: Date.now(), lookAt: [Date.now() + WINDOW_LOOK_MS] });
@@ -28,8 +31,14 @@ export const times = ({ resendAvailableAt, expiresAt, consumeBy }) => ({
   consumeBy: consumeBy ? Date.parse(consumeBy) : undefined,
 });
 
-/** @param {Challenge} [challenge] */
-export const secondsToResend = (challenge) => Math.max(0, Math.ceil(((challenge?.resendAt ?? 0) - Date.now()) / 1000));
+/**
+ * @param {Challenge} [challenge]
+ * @param {Channel} [channel]
+ */
+export function secondsToResend(challenge, channel = challenge?.channel ?? "sms") {
+  const at = Math.max(challenge?.resendAt ?? 0, challenge?.blockedUntil?.[channel] ?? 0);
+  return Math.max(0, Math.ceil((at - Date.now()) / 1000));
+}
 
 /**
  * The moments at which a verified challenge's consume window may end.

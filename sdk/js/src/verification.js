@@ -1,16 +1,17 @@
 // One verification's state over time. It orders the steps of flow.js, and keeps their outcome across a reload.
+import { needsText } from "./fallback.js";
 import * as flow from "./flow.js";
 import { OtpError, pause } from "./request.js";
 import { send } from "./send.js";
 import { load, save } from "./storage.js";
 import { mayHaveLapsed, secondsToResend, untilNextLook } from "./timing.js";
 
-/** @import { OtpClient, Purpose } from "../types/client.js" */
+/** @import { Channel, ChannelChoice, OtpClient, Purpose } from "../types/client.js" */
 /** @import { Challenge, State } from "./flow.js" */
 
 /**
- * @typedef {{phone?: string, region?: string, inFlight?: boolean} & import("./send.js").Keys} Sent
- *   The user's last send, with the number as it was typed.
+ * @typedef {{phone?: string, region?: string, chosen?: Channel, inFlight?: boolean} & import("./send.js").Keys} Sent
+ *   The user's last send, with the number as it was typed, and any channel that was picked in place of the page's.
  * @typedef {"phone" | "code" | "resend"} RequestName
  *
  * @typedef {object} Subject What is being verified.
@@ -22,8 +23,10 @@ import { mayHaveLapsed, secondsToResend, untilNextLook } from "./timing.js";
  * @typedef {object} Host
  * @property {() => OtpClient} client
  * @property {() => string | undefined} language
+ * @property {() => ChannelChoice | undefined} channel
  * @property {() => void} changed
- * @property {(error?: import("../types/client.js").OtpError) => void} answered Follows each of the user's actions.
+ * @property {(error?: import("../types/client.js").OtpError, unprompted?: boolean) => void} answered Follows each of the user's
+ *   actions, and a fallback that none of them led to.
  */
 
 export class Verification {
@@ -93,19 +96,12 @@ export class Verification {
 
   /** @param {string} key Why a number is not sent. */
   refuse(key) {
-    this.#act("phone", async () => ({ error: new OtpError(key), notice: key }));
+    this.#act("phone", async () => ({ error: new OtpError(key), notice: key, tried: this.#host.channel() }));
   }
 
   /** @param {Sent} typed */
-  send({ phone = "", region }) {
-    this.#act("phone", async (isCurrent) => {
-      const request = { phone, region, purpose: this.#subject.purpose, locale: this.#host.language() };
-      const state = await send(this.#host.client(), request, this.sent, (keys) => isCurrent() && this.#remember({ phone, region, ...keys, inFlight: true }));
-      // Leaving the page fails the request too, but then no timer fires, and the send stays in flight for the next load.
-      if (state.error?.key === "network") await pause(0);
-      if (isCurrent()) this.#remember({ ...this.sent, inFlight: false });
-      return state;
-    });
+  send(typed) {
+    this.#act("phone", (isCurrent) => this.#send(typed, isCurrent));
   }
 
   /** @param {string} text */
@@ -114,9 +110,11 @@ export class Verification {
     if (challenge && !challenge.verified) this.#act("code", () => flow.verify(this.#host.client(), challenge, text));
   }
 
-  resend() {
+  /** @param {Channel} [chosen] */
+  resend(chosen) {
     const { challenge } = this.state;
-    if (challenge && !secondsToResend(challenge)) this.#act("resend", () => flow.resend(this.#host.client(), challenge));
+    if (!challenge || secondsToResend(challenge, chosen)) return;
+    this.#act("resend", () => flow.resend(this.#host.client(), chosen ? { ...challenge, chosen: true } : challenge, chosen));
   }
 
   /** Returns to the number. */
@@ -147,20 +145,55 @@ export class Verification {
   }
 
   /**
+   * @param {Sent} typed
+   * @param {() => boolean} isCurrent
+   * @returns {Promise<State>}
+   */
+  async #send({ phone = "", region, chosen }, isCurrent) {
+    const request = { phone, region, purpose: this.#subject.purpose, locale: this.#host.language(), channel: chosen ?? this.#host.channel() };
+    const state = await send(this.#host.client(), request, this.sent, (keys) => isCurrent() && this.#remember({ phone, region, chosen, ...keys, inFlight: true }));
+    // Leaving the page fails the request too, but then no timer fires, and the send stays in flight for the next load.
+    if (state.error?.key === "network") await pause(0);
+    if (isCurrent()) this.#remember({ ...this.sent, inFlight: false });
+    return chosen && state.challenge ? { ...state, challenge: { ...state.challenge, chosen: true } } : state;
+  }
+
+  /** @param {State} state */
+  #shouldFallBack(state) {
+    return !this.#paused && this.#host.channel() === "auto" && needsText(state);
+  }
+
+  /**
+   * Asks for a text in place of a WhatsApp message.
+   * @param {State} failed
+   * @param {() => boolean} isCurrent
+   * @returns {Promise<State>}
+   */
+  async #fallBack(failed, isCurrent) {
+    if (!failed.challenge) return { ...(await this.#send({ ...this.sent, chosen: "sms" }, isCurrent)), fellBack: true };
+    const challenge = { ...failed.challenge, chosen: true };
+    // Stored first, so that a reload meanwhile does not ask again.
+    save(this.#storageKey, challenge);
+    return { ...(await flow.resend(this.#host.client(), challenge, "sms")), fellBack: true };
+  }
+
+  /**
    * Runs one request at a time, and drops its outcome if the user has moved on meanwhile.
    * @param {RequestName} name
    * @param {(isCurrent: () => boolean) => Promise<State>} run
+   * @param {boolean} [unprompted]
    */
-  async #act(name, run) {
+  async #act(name, run, unprompted) {
     if (this.#request) return;
     const request = (this.#request = { name });
     const isCurrent = () => this.#request === request;
     this.#host.changed();
-    const state = await run(isCurrent);
+    let state = await run(isCurrent);
+    if (isCurrent() && this.#shouldFallBack(state)) state = await this.#fallBack(state, isCurrent);
     if (!isCurrent()) return;
     this.#request = undefined;
     this.#settle(state);
-    this.#host.answered(state.error);
+    this.#host.answered(state.error, unprompted);
   }
 
   /** @param {State} state One that the server has given. */
@@ -190,6 +223,8 @@ export class Verification {
   async #look(challenge) {
     const { state } = this;
     const fresh = await flow.refresh(this.#host.client(), challenge, state);
-    if (this.state === state && !this.#request) this.#settle(fresh);
+    if (this.state !== state || this.#request) return;
+    if (this.#shouldFallBack(fresh)) this.#act("resend", (isCurrent) => this.#fallBack(fresh, isCurrent), true);
+    else this.#settle(fresh);
   }
 }

@@ -1,4 +1,5 @@
 // What the element shows. It decides nothing.
+import { ChannelOffers } from "./channel-offers.js";
 import { CodeField } from "./code-field.js";
 import { h, write } from "./dom.js";
 import { isConfirmed } from "./flow.js";
@@ -6,12 +7,13 @@ import { isRightToLeft } from "./language.js";
 import { PhoneField } from "./phone-field.js";
 import style from "./style.js";
 import { secondsToResend } from "./timing.js";
-import { hintText, isolate, noticeOf } from "./wording.js";
+import { hintText, isolate, keyFor, noticeOf } from "./wording.js";
 
 /**
  * @typedef {object} Scene
  * @property {import("./flow.js").State} state
  * @property {"phone" | "code" | "resend"} [busy] The user's request in flight.
+ * @property {import("../types/client.js").ChannelChoice} channel The one that the page asks for.
  * @property {boolean} fixedPhone
  * @property {boolean} backendStarted
  * @property {boolean} connected
@@ -43,19 +45,22 @@ export class View {
   #timer = 0;
   #root;
   #form;
+  #offers;
 
   /**
    * @param {ShadowRoot} root
-   * @param {Record<"submit" | "resend" | "back" | "edit" | "recheck", () => void> & {code: (text: string) => void}} on
+   * @param {Record<"submit" | "resend" | "back" | "edit" | "recheck", () => void> &
+   *   {code: (text: string) => void, choose: (channel: import("../types/client.js").Channel) => void}} on
    */
   constructor(root, on) {
     this.#root = root;
     this.phone = new PhoneField(on.edit);
     this.code = new CodeField(on.code);
+    this.#offers = new ChannelOffers(on.choose);
     this.#form = h("form", { novalidate: "" }, h("div", { class: "row" }, this.#label, this.#attempts), this.#hint,
       this.phone.element, this.code.element, this.#alert, this.#status, this.#consent, this.#submit, this.#noResend);
     this.all = h("fieldset", { id: "all", role: "none" }, this.#form, this.#done, this.#doneAlert,
-      h("div", { class: "row" }, this.#resend, this.#recheck, this.#back));
+      h("div", { class: "row" }, this.#resend, this.#recheck, this.#back), this.#offers.element);
     root.append(this.all);
     const sheet = new CSSStyleSheet();
     sheet.replaceSync(style);
@@ -80,7 +85,7 @@ export class View {
     this.#write(scene);
     this.#countDown(scene);
     this.#matchPage();
-    if (focused?.closest("[hidden], :disabled")) this.next?.focus();
+    if (focused && (!focused.isConnected || focused.closest("[hidden], :disabled"))) this.next?.focus();
     if (scene.loading) return;
     if (this.claimFocus && document.activeElement === document.body) this.next?.focus();
     this.claimFocus = false;
@@ -143,7 +148,7 @@ export class View {
     write(this.#alert, isError && !state.unconfirmed ? text : "");
     write(this.#doneAlert, state.unconfirmed ? text : "");
     write(this.#status, isError ? "" : text);
-    write(this.#submit, say(`${step}.${busy === step ? "busy" : "submit"}`));
+    write(this.#submit, say(keyFor(`${step}.${busy === step ? "busy" : "submit"}`, scene.channel)));
     write(this.#noResend, lastCode && !challenge?.verified ? say("auth.otp.resend.cap_reached") : "");
     write(this.#recheck, say("recheck"));
     write(this.#back, say(challenge?.verified || lastCode || fixedPhone || backendStarted ? "restart" : "code.wrong_number"));
@@ -156,10 +161,11 @@ export class View {
     const seconds = secondsToResend(scene.state.challenge);
     const time = `${Math.floor(seconds / 60)}:${String(seconds % 60).padStart(2, "0")}`;
     const key = scene.busy === "resend" ? "resend.busy" : seconds ? "resend.countdown" : "resend.submit";
-    write(this.#resend, scene.say(key, { time }));
+    write(this.#resend, scene.say(keyFor(key, scene.state.challenge?.channel), { time }));
     this.#resend.ariaDisabled = String(key !== "resend.submit");
+    const offerWaits = this.#offers.render(scene);
     clearTimeout(this.#timer);
-    if (seconds && scene.connected) this.#timer = window.setTimeout(() => this.#countDown(scene), 250);
+    if ((seconds || offerWaits) && scene.connected) this.#timer = window.setTimeout(() => this.#countDown(scene), 250);
   }
 
   /** Light text means a dark page, whether or not the page has said so with color-scheme. */

@@ -12,6 +12,10 @@ export const Purpose: Readonly<{
 }>;
 export type Purpose = (typeof Purpose)[keyof typeof Purpose];
 
+export type Channel = "sms" | "whatsapp" | "call";
+/** "auto" is the first of the country's channels that is not "call". */
+export type ChannelChoice = Channel | "auto";
+
 export type TokenHook = () => string | undefined | Promise<string | undefined>;
 export type CaptchaHook = (need: { required: boolean }) => string | undefined | Promise<string | undefined>;
 
@@ -29,7 +33,9 @@ export interface SendRequest {
   /** An ISO region. With it, phone is read as a person there would type it. */
   region?: string;
   locale?: string;
-  /** A random UUID. Give the same one when you repeat a send, and no second text goes. */
+  /** Default: "sms". */
+  channel?: ChannelChoice;
+  /** A random UUID. Give the same one when you repeat a send, and no second message goes. After a refusal it may name another channel. */
   idempotencyKey?: string;
 }
 
@@ -40,6 +46,10 @@ export interface Issued {
   phoneMask: string;
   /** Null when no resend can succeed. */
   resendAvailableAt: string | null;
+  /** The newest message's. After a repeated send it may not be the one that you asked for. */
+  channel: Channel;
+  /** All that this challenge may use, in the country's order. */
+  channels: Channel[];
   /** A later look may find deliveryFailed. */
   receiptExpected?: true;
 }
@@ -60,6 +70,7 @@ export interface Problem {
   message?: string;
   i18nVars?: Record<string, number>;
   details?: { message: string }[];
+  channels?: Channel[];
   correlationId?: string;
   cause?: unknown;
 }
@@ -73,6 +84,8 @@ export class OtpError extends Error {
   /** attemptsRemaining, retryAfterSeconds or optedOut, where there is one. */
   vars: Record<string, number>;
   details: string[];
+  /** Other channels that might get past this refusal. */
+  channels: Channel[];
   correlationId: string | undefined;
   /** Whether the request may have taken effect all the same. After a verify, ask challenge(). */
   get uncertain(): boolean;
@@ -84,6 +97,7 @@ export class OtpClient {
   constructor(api: string, options?: ClientOptions);
   send(request: SendRequest): Promise<Issued & { phone: string }>;
   verify(challengeId: string, code: string): Promise<void>;
-  resend(challengeId: string): Promise<Issued & { resendCount: number }>;
+  /** Without a channel it uses the newest message's. */
+  resend(challengeId: string, options?: { channel?: ChannelChoice }): Promise<Issued & { resendCount: number }>;
   challenge(challengeId: string): Promise<Described>;
 }

@@ -1,4 +1,4 @@
-import type { CaptchaHook, OtpError, Purpose, TokenHook } from "./client.js";
+import type { CaptchaHook, ChannelChoice, OtpError, Purpose, TokenHook } from "./client.js";
 
 export * from "./client.js";
 
@@ -23,6 +23,8 @@ export interface PhoneOtpSettings {
   api: string;
   /** Default: sign-up. */
   purpose: Purpose | "";
+  /** How the first code is sent. Default: "sms". With "auto", a text follows by itself if WhatsApp fails. */
+  channel: ChannelChoice | "";
   /** A number that the user cannot change. */
   phone: string;
   /** A number to start with, which the user can change. */

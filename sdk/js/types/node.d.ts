@@ -1,6 +1,7 @@
-import type { Issued, Purpose } from "./client.js";
+import type { Channel, ChannelChoice, Issued, Purpose } from "./client.js";
 
 export { OtpError, Purpose } from "./client.js";
+export type { Channel, ChannelChoice };
 
 export interface Credentials {
   accessKeyId: string;
@@ -24,6 +25,8 @@ export interface StartRequest {
   /** The user's address. */
   clientIp?: string;
   locale?: string;
+  /** Default: "sms". A sign-in may use only those in auth.sign_in_channels. */
+  channel?: ChannelChoice;
   captchaToken?: string;
   /** A random UUID. Set it only if you repeat start yourself. */
   idempotencyKey?: string;
@@ -45,6 +48,8 @@ export interface Consumed {
   phone: string;
   purpose: Purpose;
   subject: string | null;
+  /** The one that carried the code which was typed. */
+  channel: Channel;
   verifiedAt: string;
   consumedAt: string;
   /** Your idempotencyKey had already redeemed it, perhaps in this call's own first try. Your records say whether you acted on it. */
@@ -55,7 +60,7 @@ export interface Consumed {
 /** A backend's signed calls. Each is tried up to three times, under one idempotency key, and rejects with an OtpError. */
 export class OtpBackend {
   constructor(api: string, options?: BackendOptions);
-  /** Texts a code. Give the browser only the challengeId. */
+  /** Sends a code. Give the browser only the challengeId. */
   start(request: StartRequest): Promise<Issued>;
   /** Redeems a verified challenge, once. */
   consume(request: ConsumeRequest): Promise<Consumed>;

@@ -4,6 +4,7 @@ import { PhoneOtpElement } from "/sdk/src/index.js";
 const ACCOUNT = { subject: "demo-user", phone: "+15551234567" };
 const SIGNED_IN = ["verify-phone-profile", "2fa-setup"];
 const POLL_MS = 500;
+const KINDS = { sms: "Text", whatsapp: "WhatsApp", call: "Call" };
 
 /** @param {string} id */
 const byId = (id) => /** @type {HTMLElement} */ (document.getElementById(id));
@@ -69,8 +70,8 @@ async function consume(challengeId) {
   byId("call").hidden = false;
 }
 
-/** @param {{phone: string, message: string, sentAt: string}} text */
-function bubble({ phone, message, sentAt }) {
+/** @param {{channel: keyof typeof KINDS, phone: string, message: string, sentAt: string}} text */
+function bubble({ channel, phone, message, sentAt }) {
   /** @type {(tag: string, ...content: (Node | string)[]) => HTMLElement} */
   const element = (tag, ...content) => {
     const made = document.createElement(tag);
@@ -80,7 +81,9 @@ function bubble({ phone, message, sentAt }) {
   const time = new Date(sentAt).toLocaleTimeString([], { timeStyle: "short" });
   const body = element("p", ...message.split(/(\d{6})/).map((part, i) => (i % 2 ? element("b", part) : part)));
   body.dir = "auto";
-  return element("article", element("small", `To ${phone} · ${time}`), body);
+  const article = element("article", element("small", `${KINDS[channel]} to ${phone} · ${time}`), body);
+  article.className = channel;
+  return article;
 }
 
 async function watchInbox() {
@@ -91,7 +94,7 @@ async function watchInbox() {
     if (texts.length < inbox.childElementCount) inbox.replaceChildren();
     inbox.append(...texts.reverse().slice(inbox.childElementCount).map(bubble));
     inbox.scrollTop = inbox.scrollHeight;
-    // On a narrow screen the phone is below the fold, so the newest text also shows above the page.
+    // On a narrow screen the phone is below the fold, so the newest message also shows above the page.
     byId("notification").replaceChildren(...texts.slice(-1).map(bubble));
   }
   setTimeout(watchInbox, POLL_MS);
