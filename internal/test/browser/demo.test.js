@@ -2,10 +2,11 @@ import assert from "node:assert/strict";
 import { test } from "node:test";
 import axe from "axe-core";
 import { alerted, button, enterCode, newPage, requestCode, sees, submitPhone } from "./browser.js";
+import { ALL_CHANNELS, NO_COOLDOWN } from "./element-page.js";
 import { startApi } from "./stack.js";
 
-async function openDemo(t, options) {
-  const api = await startApi(t);
+async function openDemo(t, options, settings) {
+  const api = await startApi(t, { settings });
   const page = await newPage(t, options);
   await page.goto(api.url);
   return { api, page };
@@ -40,11 +41,23 @@ test("on a phone the text arrives in view", async (t) => {
   assert.ok(box.y >= 0 && box.y + box.height <= 640);
 });
 
+test("the phone shows a WhatsApp message and a call as such", async (t) => {
+  const { page } = await openDemo(t, {}, { ...ALL_CHANNELS, ...NO_COOLDOWN });
+  await requestCode(page);
+  await button(page, "Send it by WhatsApp").click();
+  await sees(page, "a new code by WhatsApp");
+  await button(page, "Call me").click();
+  await page.getByRole("log").getByText("Call to").waitFor();
+  assert.deepEqual((await page.locator("#inbox small").allTextContents()).map((line) => line.split(" ")[0]), ["Text", "WhatsApp", "Call"]);
+  await enterCode(page, await page.locator("#inbox .call b").first().textContent());
+  await sees(page, '"channel": "call"');
+});
+
 test("a lost text is shown, and a new one can be had at once", async (t) => {
   const { api, page } = await openDemo(t);
   const choose = (fate) => Promise.all([
     page.waitForResponse((response) => response.request().postData()?.includes(fate)),
-    page.getByLabel("Next text").selectOption(fate),
+    page.getByLabel("Next message").selectOption(fate),
   ]);
   await choose("drop");
   await requestCode(page);
@@ -74,7 +87,7 @@ test("the fourth send is throttled, until the reset", async (t) => {
 
 for (const colorScheme of ["light", "dark"]) {
   test(`every step passes axe and fits 320 pixels, in ${colorScheme}`, async (t) => {
-    const { api, page } = await openDemo(t, { colorScheme, viewport: { width: 320, height: 640 } });
+    const { api, page } = await openDemo(t, { colorScheme, viewport: { width: 320, height: 640 } }, ALL_CHANNELS);
     await page.evaluate(axe.source);
     const check = async () => {
       const { violations } = await page.evaluate(() => window.axe.run({ preload: false }));

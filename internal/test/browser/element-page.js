@@ -5,6 +5,17 @@ import { startApi } from "./stack.js";
 
 export const VERIFIED = "Phone number verified";
 export const NO_COOLDOWN = { "auth.otp_resend_cooldown_seconds": 0 };
+export const ALL_CHANNELS = {
+  "channels.offered": ["whatsapp", "sms", "call"],
+  "external.whatsapp.active_provider": "aws",
+  "external.whatsapp.aws_phone_number_id": "phone-number-id-local",
+  "external.whatsapp.template_name": "otp",
+  "external.whatsapp.template_languages": ["en"],
+  "external.call.active_provider": "twilio",
+  "external.call.twilio_from": "+12025550100",
+  "external.sms.twilio_callback_url": "http://127.0.0.1/api/v1/receipts/twilio",
+  "sms.brand": "Acme",
+};
 
 /** `script` runs before the module has loaded. */
 export async function open(t, { settings, origins, attributes = "", script = "", before = "", locale = "en-US" } = {}) {
@@ -43,6 +54,15 @@ export function refuse(page, route, i18nKey, { landed } = {}) {
     if (landed) await call.fetch();
     if (i18nKey === "network") return call.abort();
     return call.fulfill({ status: 503, headers: { "Access-Control-Allow-Origin": "*" }, json: { success: false, error: { i18nKey } } });
+  });
+}
+
+/** Gives each message the fate of its channel, as `fates` stands at the time. "auto" is taken for WhatsApp. */
+export function fateByChannel({ api, page }, fates) {
+  return page.route("**/*send-otp", async (call) => {
+    const { channel = "sms" } = call.request().postDataJSON();
+    await api.dev("fate", { fate: fates[channel === "auto" ? "whatsapp" : channel] ?? "deliver" });
+    await call.continue();
   });
 }
 

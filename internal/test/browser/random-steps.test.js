@@ -2,8 +2,8 @@
 // SEEDS=7 repeats one run, and SEEDS=1-200 tries more.
 import assert from "node:assert/strict";
 import { test } from "node:test";
-import { button, enterCode, submitPhone } from "./browser.js";
-import { open, passTime, RECORD_TEXT, returnToTab, VERIFIED } from "./element-page.js";
+import { button, enterCode } from "./browser.js";
+import { ALL_CHANNELS, fateByChannel, open, passTime, RECORD_TEXT, returnToTab, VERIFIED } from "./element-page.js";
 
 const STEPS = 50;
 const PHONES = ["+1 555 123 4567", "+44 7400 123456"];
@@ -16,6 +16,15 @@ const settings = {
   "auth.otp_max_resends": 2,
   "guard.mode": "off",
 };
+/** The seeds take these in turn. */
+const SETUPS = [{}, { settings: ALL_CHANNELS }, { settings: ALL_CHANNELS, attributes: 'channel="auto"' }];
+const ALL_ARRIVE = { sms: "deliver", whatsapp: "deliver" };
+const OFFERS = { sms: "Text me instead", whatsapp: "Send it by WhatsApp", call: "Call me" };
+const SEND = /(Text|Send) me a code/;
+const RESEND = /Send a new code|Call me again/;
+const HINT = /We (?<earlier>already )?(?:sent|placed) a (?<kind>text|WhatsApp message|call) to (?<phone>[+\d ]+)\./;
+const KINDS = { sms: "text", whatsapp: "WhatsApp message", call: "call" };
+const RESENT = { sms: "We sent a new code.", whatsapp: "We sent a new code by WhatsApp.", call: "We’re calling you with a new code." };
 
 /** Counts the page's open requests, and loses the next one's reply when `lose` is set. */
 const WATCH_REQUESTS = `
@@ -41,11 +50,21 @@ function picker(seed) {
 }
 
 /** The number to which a version of the element's text claims to have just sent a code. */
-const claimedPhone = (text) => text.match(/We sent a text to ([+\d ]+)\./)?.[1];
+function claimedPhone(text) {
+  const { earlier, phone } = text.match(HINT)?.groups ?? {};
+  return earlier ? undefined : phone;
+}
+
+/** The channel by which it claims to have resent one. */
+const claimedResend = (text) => Object.keys(RESENT).find((channel) => text.includes(RESENT[channel]));
 
 class Run {
   /** The element's text, now. */
   text = "";
+  /** What becomes of each channel's messages. */
+  fates = { ...ALL_ARRIVE };
+  /** The other channels that the user can pick now. */
+  #choices = [];
   /** For each phone, how many texts it had when the element last claimed one. */
   #claimed = {};
   /** The challenge last seen verified. */
@@ -59,19 +78,26 @@ class Run {
     return (await this.api.texts()).filter((text) => text.phone === phone.replaceAll(" ", ""));
   }
 
-  #code = async () => (await this.#texts(this.text.match(/a text to ([+\d ]+)\./)[1]))[0].code;
+  #code = async () => (await this.#texts(this.text.match(HINT).groups.phone))[0].code;
   #offers = (label) => this.text.includes(label);
-  #canType = () => this.#offers("a text to") && !this.#offers("Attempts left: 0");
+  #canType = () => HINT.test(this.text) && !this.#offers("Attempts left: 0");
+
+  async #send(phone) {
+    await this.page.getByLabel("Phone number").fill(phone);
+    await button(this.page, SEND).click();
+  }
 
   /** Each step's name, whether it is possible now, and how to take it. */
   get steps() {
     const { api, page, pick } = this;
     return [
-      ...[0, 0, 0, 1].map((i) => [`send ${PHONES[i]}`, this.#offers("Text me a code"), () => submitPhone(page, PHONES[i])]),
+      ...[0, 0, 0, 1].map((i) => [`send ${PHONES[i]}`, SEND.test(this.text), () => this.#send(PHONES[i])]),
       ...[1, 2].map(() => ["back", this.#offers("Wrong number?"), () => button(page, "Wrong number?").click()]),
       ["start again", this.#offers("Start again"), () => button(page, "Start again").click()],
       ["try again", this.#offers("Try again Start again"), () => button(page, "Try again").click()],
-      ["resend", this.#offers("Send a new code"), () => button(page, "Send a new code").click()],
+      ["resend", RESEND.test(this.text), () => button(page, RESEND).click()],
+      ...[...this.#choices, ...this.#choices].map((channel) => [`choose ${channel}`, true, () => button(page, new RegExp(`^${OFFERS[channel]}$`)).click()]),
+      ["change what is refused", true, () => Object.assign(this.fates, ALL_ARRIVE, pick([{}, { sms: "refuse" }, { whatsapp: "refuse" }]))],
       ["wrong code", this.#canType(), async () => enterCode(page, (await this.#code()) === "000000" ? "111111" : "000000")],
       ["right code", this.#canType(), async () => enterCode(page, await this.#code())],
       ...[1, 2].map(() => ["consume elsewhere", this.#offers(VERIFIED), () => api.dev("consume", { challengeId: this.#verified, purpose })]),
@@ -97,18 +123,30 @@ class Run {
     // But for a new page, the first version is the one from before the step.
     const versions = name === "reload" ? shown : shown.slice(1);
     await this.#checkSent(name, before, versions);
+    await this.#checkChannel();
     await this.#checkVerified(name, versions);
+    const links = await this.page.locator("[part~=channel][aria-disabled=false]").allTextContents();
+    this.#choices = Object.keys(OFFERS).filter((channel) => links.includes(OFFERS[channel]));
     assert.ok(await this.page.locator("button:visible:enabled:not([aria-disabled=true], #country)").count(), "there is no way on");
   }
 
   async #checkSent(name, before, versions) {
-    const phone = name === "resend"
-      ? this.text.includes("We sent a new code") && claimedPhone(this.text)
+    const phone = HINT.test(before) && /^(resend|choose)/.test(name)
+      ? claimedResend(this.text) && claimedPhone(this.text)
       : versions.map(claimedPhone).find((claimed) => claimed && claimed !== claimedPhone(before));
     if (!phone) return;
     const { length } = await this.#texts(phone);
     assert.ok(length > (this.#claimed[phone] ?? 0), "it said “sent” with no new text");
     this.#claimed[phone] = length;
+  }
+
+  async #checkChannel() {
+    const { kind, phone } = this.text.match(HINT)?.groups ?? {};
+    if (!phone) return;
+    const [{ channel }] = await this.#texts(phone);
+    assert.equal(kind, KINDS[channel], "it named another channel than the newest message’s");
+    assert.equal(claimedResend(this.text) ?? channel, channel, "it named another channel than the resend’s");
+    assert.ok(channel === "sms" || !/(Check the|newest) text/.test(this.text), "it pointed to a text for a code that came another way");
   }
 
   async #checkVerified(name, versions) {
@@ -123,6 +161,7 @@ class Run {
 
   /** Does what a sensible user would, which must end in a challenge that the backend can consume. */
   async finish() {
+    Object.assign(this.fates, ALL_ARRIVE);
     await this.take(["reload", true, () => this.page.reload()]);
     for (let left = 6; !this.#offers(VERIFIED); left--) {
       assert.ok(left, "a sensible user does not get through");
@@ -134,13 +173,17 @@ class Run {
   }
 }
 
-const [first, last = first] = (process.env.SEEDS ?? "1-10").split("-").map(Number);
+const [first, last = first] = (process.env.SEEDS ?? "1-12").split("-").map(Number);
 for (let seed = first; seed <= last; seed++) {
   test(`seed ${seed}`, async (t) => {
     // A window under the code's lifetime ends while the server still shows the challenge.
     const minutes = seed % 2 ? 10 : 5;
-    const opened = await open(t, { settings: { ...settings, "auth.otp_consume_window_minutes": minutes }, script: RECORD_TEXT + WATCH_REQUESTS });
+    const setup = SETUPS[seed % SETUPS.length];
+    const opened = await open(t, {
+      ...setup, settings: { ...settings, ...setup.settings, "auth.otp_consume_window_minutes": minutes }, script: RECORD_TEXT + WATCH_REQUESTS,
+    });
     const run = new Run(opened, picker(seed));
+    await fateByChannel(opened, run.fates);
     const trail = [];
     try {
       await run.take(["reload", true, () => {}]);
