@@ -130,7 +130,8 @@ test("every country's example is grouped as it is written, and reaches that call
   for (const region of regions) {
     assert.equal(groupPhone(region.national.replace(/\D/g, ""), region), region.national);
     const sent = await new OtpClient(api.url).send({ phone: region.national, region: region.id, purpose }).catch((error) => error);
-    const expected = `+${region.callingCode}${region.international.replace(/\D/g, "")}`;
+    // The Gambia's example has the old seven digits, and the API gives a number's new form.
+    const expected = `+${region.callingCode}${region.id === "GM" ? "83" : ""}${region.international.replace(/\D/g, "")}`;
     // A few are also another country's number without its plus, and get a question. The API takes none under 8 digits.
     if (!/ambiguous/.test(sent.details) && expected.length > 8) assert.equal(sent.phone, expected, region.id);
   }
@@ -139,8 +140,8 @@ test("every country's example is grouped as it is written, and reaches that call
 test("no mobile looks wrong at home, at any length that the server's plans allow", () => {
   const plans = readFileSync(inRepo("internal/phone/table.go"), "utf8");
   for (const region of regions) {
-    // A plan's last list of lengths before its line types is that of its mobiles.
-    const lengths = plans.match(new RegExp(`^\\t{"${region.id}",.*?\\[\\]int{([\\d, ]+)}, \\[\\]lineType`, "m"))[1].split(",").map(Number);
+    // A plan's last list of lengths before its example and line types is that of its mobiles.
+    const lengths = plans.match(new RegExp(`^\\t{.${region.id}.,.*?\\[\\]int{([\\d, ]+)}, .\\d*., \\[\\]lineType`, "m"))[1].split(",").map(Number);
     const longest = region.international.replace(/\D/g, "").padEnd(Math.max(...lengths), "0");
     for (const typed of [region.national, longest, `+${region.callingCode}${longest}`, `00${region.callingCode}${longest}`, region.callingCode + longest]) {
       assert.equal(looksWrong(typed, region), false, `${region.id} ${typed}`);
