@@ -75,6 +75,7 @@ test("the wait after a block holds only for that channel", async (t) => {
   await button(page, "Send a new code").click();
   await alerted(page, "We can’t send a code right now.");
   await button(page, /New code in (10:00|9:\d\d)/).waitFor();
+  assert.ok(await button(page, "Send it by WhatsApp").isEnabled());
   await button(page, "Send it by WhatsApp").click();
   await sees(page, "a new code by WhatsApp");
   await assertVerifies(page, api);
@@ -134,6 +135,23 @@ test("auto falls back once, even if the text is refused and the page is reloaded
   await page.reload();
   await alerted(page, "The WhatsApp message didn’t reach you.");
   assert.deepEqual(asked(), ["auto", "sms"]);
+});
+
+test("a reload during the fallback does not ask for another text", async (t) => {
+  const opened = await openWith(t, { channel: "auto", fates: { whatsapp: "drop" } });
+  const { page, asked } = opened;
+  await submit(page);
+  await sees(page, "We sent a WhatsApp message to");
+  // The page never hears how the request ended, as when a phone discards the tab.
+  await page.evaluate(() => {
+    const realFetch = window.fetch;
+    window.fetch = (url, init) => (url.endsWith("resend-otp") ? new Promise(() => {}) : realFetch(url, init));
+  });
+  await passTime(opened, 4);
+  await button(page, "Sending…").waitFor();
+  await page.reload();
+  await alerted(page, "The WhatsApp message didn’t reach you.");
+  assert.deepEqual(asked(), ["auto"]);
 });
 
 for (const [name, channel, settings] of [

@@ -78,7 +78,12 @@ test("the same number gets a new text whenever it may", async (t) => {
 test("a consumed challenge is not shown as verified again, and the number is kept", async (t) => {
   for (const [name, comeBack] of [
     ["after a reload", (page) => page.reload()],
-    ["after Back", (page) => page.goto(`${page.url()}welcome.txt`).then(() => page.goBack())],
+    ["after Back", async (page) => {
+      // The app serves the element at every path, and another one would take the notice for itself.
+      await page.route("**/welcome", (call) => call.fulfill({ contentType: "text/html", body: "Welcome" }));
+      await page.goto(`${page.url()}welcome`);
+      await page.goBack();
+    }],
     ["on a return to the tab", returnToTab],
     ["when a router shows the page again", async (page) => {
       for (const hidden of [true, false]) {

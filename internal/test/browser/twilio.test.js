@@ -33,6 +33,6 @@ test("twilio-node creates, fetches, checks and cancels", async (t) => {
 
   await verify.verifications.create({ to, channel: "sms" });
   assert.equal((await verify.verifications(to).update({ status: "canceled" })).status, "canceled");
-  await assert.rejects(verify.verifications.create({ to, channel: "call" }), { status: 400, code: 60200, message: /Channel/ });
+  await assert.rejects(verify.verifications.create({ to, channel: "call" }), { status: 400, code: 60223, message: /channels.offered/ });
   await assert.rejects(service(api, "wrong").fetch(), { status: 401, code: 20003 });
 });
