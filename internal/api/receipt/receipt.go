@@ -116,12 +116,12 @@ func (f Function) record(ctx context.Context, r report) (err error) {
 	return err
 }
 
-// settle reports a call's fate, and gives the one that stands.
-func (f Function) settle(ctx context.Context, callID string, fate delivery.Receipt) (delivery.Receipt, error) {
+// settle reports a call's fate, and gives the call with the one that stands.
+func (f Function) settle(ctx context.Context, callID string, fate delivery.Receipt) (receipts.Text, error) {
 	start := time.Now()
 	call, err := f.Book.Settle(ctx, callID, fate)
 	f.logNews(ctx, call, start)
-	return call.Receipt, err
+	return call.Text, err
 }
 
 // logNews logs a report only if it says something new of a message of ours.

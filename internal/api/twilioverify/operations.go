@@ -84,7 +84,7 @@ func (API) service(_ context.Context, r *request) error {
 	r.status, r.body = http.StatusOK, object{
 		"sid": ServiceSID, "account_sid": AccountSID, "friendly_name": cmp.Or(r.Settings.Style.Brand, "phone-otp"), "code_length": 6,
 		"url": r.serviceURL(), "date_created": timestamp(r.Now), "date_updated": timestamp(r.Now), "tts_name": nil, "default_template_sid": nil,
-		"lookup_enabled": false, "psd2_enabled": false, "dtmf_input_required": false, "custom_code_enabled": false,
+		"lookup_enabled": false, "psd2_enabled": false, "dtmf_input_required": true, "custom_code_enabled": false,
 		"verify_event_subscription_enabled": false, "do_not_share_warning_enabled": len(r.Settings.Style.Templates) == 0,
 		"skip_sms_to_landlines": slices.Contains(r.Settings.Policy.BlockedTypes, phone.FixedLine),
 		"push":                  object{}, "totp": object{}, "whatsapp": object{}, "passkeys": object{},

@@ -29,6 +29,15 @@ type Text struct {
 	Country      string           `json:"country,omitempty"`
 	ChallengeRef string           `json:"ref,omitempty"`
 	Receipt      delivery.Receipt `json:"receipt,omitzero"`
+	// Ended marks a call that is over.
+	Ended bool `json:"ended,omitempty"`
+}
+
+func (t *Text) keep() time.Duration {
+	if t.Provider == "" {
+		return keepUnclaimed
+	}
+	return keepOurs
 }
 
 // Book holds the texts of one table.
@@ -50,7 +59,7 @@ func (b Book) Get(ctx context.Context, messageID string) (delivery.Receipt, erro
 func (b Book) Expect(ctx context.Context, messageID string, sent Text) (early delivery.Receipt, err error) {
 	_, err = store.Update(ctx, b.Store, store.Absent[Text](key(messageID)), func(t *Text) (time.Time, error) {
 		if t.Provider == "" {
-			early, sent.Receipt = t.Receipt, t.Receipt
+			early, sent.Receipt, sent.Ended = t.Receipt, t.Receipt, t.Ended
 			*t = sent
 		}
 		return b.Now().Add(keepOurs), nil
@@ -77,6 +86,15 @@ func (b Book) Settle(ctx context.Context, callID string, fate delivery.Receipt) 
 	return b.record(ctx, callID, fate, true)
 }
 
+// End marks a call as over.
+func (b Book) End(ctx context.Context, callID string) error {
+	_, err := change(ctx, b, key(callID), func(t *Text) time.Duration {
+		t.Ended = true
+		return t.keep()
+	})
+	return err
+}
+
 func (b Book) record(ctx context.Context, messageID string, report delivery.Receipt, onlyFirst bool) (Recorded, error) {
 	if messageID == "" || report == (delivery.Receipt{}) {
 		return Recorded{}, nil
@@ -88,9 +106,8 @@ func (b Book) record(ctx context.Context, messageID string, report delivery.Rece
 		}
 		if t.Provider == "" {
 			news = delivery.Receipt{}
-			return keepUnclaimed
 		}
-		return keepOurs
+		return t.keep()
 	})
 	if err != nil {
 		return Recorded{}, err

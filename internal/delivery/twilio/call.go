@@ -51,10 +51,10 @@ func (s Sealed) Judge(pressed string, now time.Time) delivery.Receipt {
 	return delivery.Receipt{ReachedPhone: true}
 }
 
-// Reply is the TwiML that ends a call with this fate.
-func (s Sealed) Reply(fate delivery.Receipt, now time.Time) string {
+// Reply is the TwiML that ends a call with this fate. With none, it only hangs up.
+func (s Sealed) Reply(fate delivery.Receipt) string {
 	switch {
-	case fate.ReachedPhone && now.Before(s.ExpiresAt):
+	case fate.ReachedPhone:
 		return speechIn(s.Language).giveCode(s.Code)
 	case fate.Failure == delivery.FailedWrongKey:
 		return speechIn(s.Language).refuseKey()

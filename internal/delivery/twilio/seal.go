@@ -32,7 +32,7 @@ func sealer(authToken string) cipher.AEAD {
 }
 
 func (s Sealed) seal(authToken, to string) string {
-	plain, _ := json.Marshal(s) // It holds strings and a time.
+	plain, _ := json.Marshal(s)                                                                                      // It holds strings and a time.
 	return base64.RawURLEncoding.EncodeToString(sealer(authToken).Seal(nil, nil, plain, []byte(phone.Identity(to)))) //nolint:gosec // The AEAD draws its own nonce.
 }
 

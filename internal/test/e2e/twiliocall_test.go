@@ -55,6 +55,7 @@ func TestCallGivesItsCodeForTheRightKey(t *testing.T) {
 	code := spokenCode(reply.Body)
 	equal(t, "type", reply.Headers["Content-Type"], "text/xml; charset=utf-8")
 	equal(t, "Twilio's retry", spokenCode(c.press(c.key).Body), code)
+	equal(t, "another key", spokenCode(c.press("#").Body), "")
 	c.end("completed")
 	equal(t, "fate", []any{deliveryFailed(t, c.Rig, c.sent.ID()), counted(c.Rig, "DeliveryFailures"), counted(c.Rig, "ReachedPhone")}, "[<nil> 0 1]")
 	want(t, c.Verify(c.sent.ID(), code), ok)
@@ -71,6 +72,7 @@ func TestCallWithholdsItsCode(t *testing.T) {
 	}{
 		"after a wrong key":     {func(c *ringing) { equal(t, "wrong key", spokenCode(c.press("#").Body), "") }, "[200 true]"},
 		"after it has ended":    {func(c *ringing) { c.end("completed") }, "[200 true]"},
+		"again, after its end":  {func(c *ringing) { c.press(c.key); c.end("completed") }, "[200 <nil>]"},
 		"unanswered":            {func(c *ringing) { c.end("no-answer") }, "[200 true]"},
 		"busy":                  {func(c *ringing) { c.end("busy") }, "[200 true]"},
 		"from another phone":    {func(c *ringing) { c.to = "+447400123999" }, "[403 <nil>]"},
