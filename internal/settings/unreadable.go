@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/phone-otp/phone-otp/internal/challenge"
+	"github.com/phone-otp/phone-otp/internal/delivery"
 	"github.com/phone-otp/phone-otp/internal/phone"
 )
 
@@ -48,10 +49,18 @@ func usable(deployed, stored, before Values) Values {
 	// These restrictions can conflict with other keys, and so be left out even in their closed form.
 	leftOut := func(name string) bool { return closed[name] != nil && !sameJSON(good[name], closed[name]) }
 	if leftOut("guard.captcha_always") || leftOut("guard.captcha_hostnames") ||
+		leftOut("channels.offered") && offersMore(closed["channels.offered"], deployed, good) ||
 		leftOut("sms.by_country") && bytes.Contains(closed["sms.by_country"], []byte("channels.offered")) {
 		maps.Copy(good, paused())
 	}
 	return good
+}
+
+// offersMore reports whether the layers offer a channel that wanted does not list.
+func offersMore(wanted json.RawMessage, layers ...Values) bool {
+	listed, _ := channels(wanted) // A bad list allows none.
+	s, err := Resolve(layers...)
+	return err != nil || slices.ContainsFunc(s.Offered, func(c delivery.Channel) bool { return !slices.Contains(listed, c) })
 }
 
 // withoutItem is what applies while the whole item is unreadable: the last values that were read, or
@@ -93,7 +102,7 @@ func closedForm(name string, bad, fallback json.RawMessage) Values {
 		if known := readableEntries(bad, channel); len(known) > 0 {
 			return as(known)
 		}
-		return as(Defaults()[name])
+		return paused()
 	case "sms.blocked_number_types":
 		if _, err := decode[[]any](bad, "a list"); err != nil {
 			return paused()
