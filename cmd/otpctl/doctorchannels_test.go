@@ -65,6 +65,11 @@ var channelCases = map[string]doctorCase{
 	"in one country": {
 		stored: allowing(`"US","BR"`) + `,"sms.by_country":{"BR":{"channels.offered":["whatsapp"]}},` + viaWebhook, parameters: webhookOn, want: "problem channels In BR,",
 	},
+	"Cognito would refuse a channel": {
+		stored: `"channels.offered":["sms","whatsapp"],` + viaWebhook, parameters: with(webhookOn, "CognitoUserPoolId", "pool"),
+		want: "problem channels|offered whatsapp, but Cognito's",
+	},
+	"Cognito takes all":   {stored: onlyWhatsApp + viaWebhook, parameters: with(webhookOn, "CognitoUserPoolId", "pool")},
 	"a stack with no SMS": {stored: onlyWhatsApp + viaWebhook + `,"sms.daily_budget":0,` + notify, parameters: webhookOn, answers: cannotText},
 	"nor budgets for it":  {stored: onlyWhatsApp + viaWebhook + `,"sms.allowed_countries":["DE","FR"],"auth.public_purposes":[]`, parameters: webhookOn},
 	"a country with no SMS": {

@@ -12,8 +12,8 @@ import (
 	"github.com/phone-otp/phone-otp/internal/settings"
 )
 
-// channels finds the settings that leave an offered channel, or a sign-in, with no way to send.
-func channels(s *settings.Settings) (findings []Finding) {
+// channels finds the settings that leave an offered channel, or a sign-in, with no way to succeed.
+func channels(s *settings.Settings, parameters map[string]string) (findings []Finding) {
 	const check = "channels"
 	for _, sending := range inUse(s) {
 		if len(s.Channels(sending.Country, challenge.Login)) == 0 {
@@ -27,6 +27,14 @@ func channels(s *settings.Settings) (findings []Finding) {
 	for _, c := range []delivery.Channel{delivery.WhatsApp, delivery.Call} {
 		if len(offering(s, c)) > 0 && s.Budget.Of(c) == 0 {
 			findings = append(findings, Finding{check, Problem, fmt.Sprintf("%s is offered, but its daily budget is 0.", c), fmt.Sprintf("Raise %s.daily_budget.", c)})
+		}
+	}
+	for _, c := range delivery.Channels() {
+		if parameters["CognitoUserPoolId"] != "" && len(offering(s, c)) > 0 && !slices.Contains(s.SignInChannels, c) {
+			findings = append(findings, Finding{
+				check, Problem, fmt.Sprintf("Users who sign up are offered %s, but Cognito's sign-up then refuses them.", c),
+				"Weigh the risks in docs/channels.md and add it to auth.sign_in_channels, or take it out of channels.offered.",
+			})
 		}
 	}
 	return findings

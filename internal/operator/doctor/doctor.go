@@ -66,7 +66,7 @@ func Examine(ctx context.Context, d Deployment, now time.Time) []Finding {
 		})
 	} else {
 		findings = append(findings, sending(s)...)
-		findings = append(findings, channels(s)...)
+		findings = append(findings, channels(s, d.Parameters)...)
 		findings = append(findings, budgets(s, d.Parameters)...)
 		findings = append(findings, texts(s)...)
 		findings = append(findings, testNumbers(s, now)...)
