@@ -10,12 +10,13 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/phone-otp/phone-otp/internal/delivery"
 	"github.com/phone-otp/phone-otp/internal/operator/replay"
 	"github.com/phone-otp/phone-otp/internal/settings"
 )
 
 type guardReplay struct {
-	File     string `arg:"" help:"CSV with the columns time, event, id, phone, ip and optionally label; - for standard input."`
+	File     string `arg:"" help:"CSV with the columns time, event, id, phone, ip and optionally label and channel; - for standard input."`
 	Settings string `placeholder:"JSON" help:"Settings to try, as JSON or a file's name. The rest are the defaults."`
 }
 
@@ -30,7 +31,7 @@ func (cmd *guardReplay) Run(ctx context.Context, c *console, parent *guardCmd) e
 	if err != nil {
 		return err
 	}
-	s, err := settings.Resolve(values)
+	s, err := replay.Settings(values)
 	if err != nil {
 		return fmt.Errorf("--settings: %w", err)
 	}
@@ -64,6 +65,14 @@ func (cmd *guardReplay) Run(ctx context.Context, c *console, parent *guardCmd) e
 
 func labelName(label string) string { return cmp.Or(printable(label), "(no label)") }
 
+// countryName adds a channel other than SMS, as guard status does.
+func countryName(cause replay.Cause) string {
+	if cause.Channel == delivery.SMS || cause.Country == "" {
+		return cause.Country
+	}
+	return string(cause.Channel) + ":" + cause.Country
+}
+
 func labelRows(result replay.Result) [][]string {
 	rows := [][]string{{"LABEL", "VISITS", "REFUSED", "REQUESTS", "TEXTS"}}
 	for _, label := range slices.Sorted(maps.Keys(result.Labels)) {
@@ -80,7 +89,7 @@ func causeRows(result replay.Result) [][]string {
 	}
 	causes := slices.SortedFunc(maps.Keys(result.Refusals), func(a, b replay.Cause) int {
 		return cmp.Or(cmp.Compare(a.Label, b.Label), cmp.Compare(result.Refusals[b].Visits, result.Refusals[a].Visits),
-			cmp.Compare(a.Reason, b.Reason), cmp.Compare(a.Country, b.Country))
+			cmp.Compare(a.Reason, b.Reason), cmp.Compare(a.Country, b.Country), cmp.Compare(a.Channel, b.Channel))
 	})
 	rows, shown := [][]string{nil, {"LABEL", "REASON", "COUNTRY", "VISITS", "THE FIRST OF THEM"}}, map[string]int{}
 	for _, cause := range causes {
@@ -88,7 +97,7 @@ func causeRows(result replay.Result) [][]string {
 		switch shown[cause.Label]++; {
 		case shown[cause.Label] <= shownCauses:
 			first := fmt.Sprintf("id %s, from %s at %s", printable(r.FirstID), r.FirstClient, moment(r.FirstAt))
-			rows = append(rows, []string{labelName(cause.Label), cause.Reason, cause.Country, strconv.Itoa(r.Visits), first})
+			rows = append(rows, []string{labelName(cause.Label), cause.Reason, countryName(cause), strconv.Itoa(r.Visits), first})
 		case shown[cause.Label] == shownCauses+1:
 			rows = append(rows, []string{labelName(cause.Label), "and smaller groups", "", "", ""})
 		}
@@ -98,12 +107,19 @@ func causeRows(result replay.Result) [][]string {
 
 // advise points out the refusals that a setting would cure.
 func advise(c *console, result replay.Result, s *settings.Settings) {
-	seen := map[string]bool{}
+	seen, spent := map[string]bool{}, map[delivery.Channel]bool{}
 	for cause := range result.Refusals {
-		seen[cause.Reason] = true
+		if seen[cause.Reason] = true; cause.Reason == "budget" {
+			spent[cause.Channel] = true
+		}
 	}
-	if seen["budget"] {
-		fmt.Fprintf(c.log, "A daily budget ran out. sms.daily_budget was %d; give your own in --settings.\n", s.Budget.Daily)
+	for _, channel := range delivery.Channels() {
+		if spent[channel] {
+			fmt.Fprintf(c.log, "A daily budget ran out. %s.daily_budget was %d; give your own in --settings.\n", channel, s.Budget.Of(channel))
+		}
+	}
+	if seen["channel_not_available"] {
+		fmt.Fprintln(c.log, `Some visits used a channel that was not offered. List yours in --settings, as in {"channels.offered":["sms","whatsapp"]}.`)
 	}
 	if seen["throttled"] && s.Throttles.EarnedPerVerification == 0 {
 		fmt.Fprintln(c.log, "If the throttled visits are people who share an address, try throttle.earned_per_verification 2.")

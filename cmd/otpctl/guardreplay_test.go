@@ -30,3 +30,16 @@ func TestReplayReportsWhoWouldBeRefusedAndWhy(t *testing.T) {
 	replay("--settings", "guard.mode=off").fails(t, "--settings: must be a JSON object")
 	replay("--stack", "prod").fails(t, "reads no deployment")
 }
+
+func TestReplayNamesTheChannelAndItsSetting(t *testing.T) {
+	const calls = `time,event,id,phone,ip,channel
+2026-03-02T09:00:00Z,send,a,+447400000001,203.0.113.7,call
+2026-03-02T09:01:00Z,resend,a,,,
+`
+	replay := func(args ...string) result {
+		return otpctl(t, strings.NewReader(calls), append([]string{"guard", "replay", "-"}, args...)...)
+	}
+	contains(t, replay().ok(t, "channel_not_available call:GB 1").log, "channels.offered")
+	r := replay("--settings", `{"channels.offered":["call"],"call.daily_budget":1}`).ok(t, "budget call:GB 1")
+	contains(t, r.log, "call.daily_budget was 1")
+}

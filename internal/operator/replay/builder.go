@@ -33,6 +33,10 @@ func (b *builder) add(line int, c cells) error {
 	if err != nil {
 		return err
 	}
+	channel, err := parseChannel(c[channelColumn])
+	if err != nil {
+		return err
+	}
 	if c[idColumn] == "" || isNull(c[idColumn]) {
 		return errors.New("id is empty")
 	}
@@ -60,7 +64,7 @@ func (b *builder) add(line int, c cells) error {
 			b.client[visit] = client
 		}
 	}
-	b.traffic.AddRequest(visit, event, at, client)
+	b.traffic.AddRequest(visit, event, channel, at, client)
 	return nil
 }
 

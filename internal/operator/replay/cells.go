@@ -10,6 +10,8 @@ import (
 	"unicode/utf8"
 
 	"golang.org/x/text/encoding/charmap"
+
+	"github.com/phone-otp/phone-otp/internal/delivery"
 )
 
 // cell undoes what spreadsheets do to a value: padding, a legacy code page, and the ="…" or leading
@@ -52,6 +54,17 @@ func parseEvent(s string) (Event, error) {
 		}
 	}
 	return 0, fmt.Errorf("event %s must be send, resend or verify", quote(s))
+}
+
+// parseChannel gives "" for a cell that names none.
+func parseChannel(s string) (delivery.Channel, error) {
+	if s == "" || isMissing(s) {
+		return "", nil
+	}
+	if channel := delivery.Channel(strings.ToLower(s)); slices.Contains(delivery.Channels(), channel) {
+		return channel, nil
+	}
+	return "", fmt.Errorf("channel %s must be the one that was used: sms, whatsapp or call", quote(s))
 }
 
 // parseClient also takes an address with its port, or with the mask that PostgreSQL prints.

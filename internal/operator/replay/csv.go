@@ -15,7 +15,7 @@ import (
 	"github.com/phone-otp/phone-otp/internal/settings"
 )
 
-// The columns. All but the last are required.
+// The columns. Those before labelColumn are required.
 const (
 	timeColumn = iota
 	eventColumn
@@ -23,9 +23,10 @@ const (
 	phoneColumn
 	ipColumn
 	labelColumn
+	channelColumn
 )
 
-var columnNames = [...]string{"time", "event", "id", "phone", "ip", "label"}
+var columnNames = [...]string{"time", "event", "id", "phone", "ip", "label", "channel"}
 
 // layout is what the header says about the file.
 type layout struct {
@@ -108,7 +109,7 @@ func readHeader(in *lines) (layout, error) {
 			return best, nil
 		}
 	}
-	return layout{}, fmt.Errorf("line %d: the header has no column named %s; the file must be CSV with time, event, id, phone and ip, and may have label",
+	return layout{}, fmt.Errorf("line %d: the header has no column named %s; the file must be CSV with time, event, id, phone and ip, and may have label and channel",
 		best.line, strings.Join(missing, ", "))
 }
 
@@ -116,7 +117,7 @@ func (l *layout) locate(names []string) (missing []string, twice string) {
 	for column, want := range columnNames {
 		is := func(name string) bool { return strings.EqualFold(cell(name), want) }
 		at := slices.IndexFunc(names, is)
-		if l.position[column] = at; at < 0 && column != labelColumn {
+		if l.position[column] = at; at < 0 && column < labelColumn {
 			missing = append(missing, want)
 		}
 		if at >= 0 && slices.ContainsFunc(names[at+1:], is) {

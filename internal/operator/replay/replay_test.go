@@ -19,7 +19,7 @@ import (
 
 // summary replays a file, and spells out each label's tally and each cause.
 func summary(t *testing.T, file, settingsJSON string) (string, error) {
-	s := must.Get(settings.Resolve(must.Get(settings.Parse([]byte(settingsJSON)))))
+	s := must.Get(Settings(must.Get(settings.Parse([]byte(settingsJSON)))))
 	traffic, err := ReadCSV(strings.NewReader(file), s, func(string) {})
 	if err != nil {
 		return "", err

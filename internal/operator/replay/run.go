@@ -1,20 +1,23 @@
 package replay
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
 	"net/netip"
+	"slices"
 	"strconv"
 	"time"
 
-	"github.com/phone-otp/phone-otp/internal/delivery"
-
 	"github.com/phone-otp/phone-otp/internal/admission"
+	"github.com/phone-otp/phone-otp/internal/admission/budget"
 	"github.com/phone-otp/phone-otp/internal/api"
 	"github.com/phone-otp/phone-otp/internal/audit"
 	"github.com/phone-otp/phone-otp/internal/auth/keyring"
 	"github.com/phone-otp/phone-otp/internal/auth/secret"
+	"github.com/phone-otp/phone-otp/internal/challenge"
+	"github.com/phone-otp/phone-otp/internal/delivery"
 	"github.com/phone-otp/phone-otp/internal/settings"
 	"github.com/phone-otp/phone-otp/internal/store"
 )
@@ -26,11 +29,15 @@ type Tally struct {
 	Refused int `json:"refused"`
 	// Requests counts sends and resends, also those of a visit that had ended.
 	Requests int `json:"requests"`
-	Texts    int `json:"texts"`
+	// Texts counts the messages on every channel.
+	Texts int `json:"texts"`
 }
 
 // Cause is a group of refused visits. Reason is the audit log's, or for the guard its guardReason.
-type Cause struct{ Label, Reason, Country string }
+type Cause struct {
+	Label, Reason, Country string
+	Channel                delivery.Channel
+}
 
 // Refusals counts the visits with one Cause, and describes the first.
 type Refusals struct {
@@ -48,6 +55,8 @@ type Result struct {
 
 // visitState is how far a visit has come.
 type visitState struct {
+	// channel and charge are those of the newest message.
+	channel       delivery.Channel
 	charge        string
 	texted, ended bool
 }
@@ -102,17 +111,73 @@ func (r *replayer) replay(ctx context.Context, id string, row row) error {
 	if state.ended || row.event == Verify && !state.texted {
 		return nil
 	}
+	channel, number := r.channel(row), r.phones[row.visit]
+	entry, err := r.request(ctx, id, row, channel)
+	if r.fallsBack(row, channel, err) {
+		channel = visit.Fallback
+		entry, err = r.request(ctx, id+" again", row, channel)
+	}
+	if err == nil || errors.Is(err, store.ErrUnavailable) {
+		return err
+	}
+
+	state.ended = true
+	tally.Refused++
+	cause := Cause{visit.Label, reason(err, entry), number.Country, channel}
+	if r.Refusals[cause] == nil {
+		r.Refusals[cause] = &Refusals{FirstID: visit.ID, FirstAt: r.now, FirstClient: row.client}
+	}
+	r.Refusals[cause].Visits++
+	return nil
+}
+
+// channel is the one that a row's request is about.
+func (r *replayer) channel(row row) delivery.Channel {
+	named, newest := rowChannels[row.channel], r.states[row.visit].channel
+	switch row.event {
+	case Send:
+		return cmp.Or(named, delivery.SMS)
+	case Resend:
+		return cmp.Or(named, newest, delivery.SMS)
+	default:
+		return newest
+	}
+}
+
+// fallsBack reports whether a refusal on this channel offers the visit's Fallback.
+func (r *replayer) fallsBack(row row, refusedOn delivery.Channel, err error) bool {
+	visit := &r.traffic.visits[row.visit]
+	return (errors.Is(err, admission.ErrGuard) || errors.Is(err, budget.ErrSpent)) && visit.Fallback != refusedOn &&
+		slices.Contains(r.settings.Channels(r.phones[row.visit].Country, visit.purpose()), visit.Fallback)
+}
+
+func (v *Visit) purpose() challenge.Purpose {
+	if v.Backend {
+		return challenge.Login
+	}
+	return challenge.SignUp
+}
+
+// request puts one through the limits, and notes what came of it if it passes.
+func (r *replayer) request(ctx context.Context, id string, row row, channel delivery.Channel) (*audit.Entry, error) {
+	visit, state, number := &r.traffic.visits[row.visit], &r.states[row.visit], r.phones[row.visit]
 	call := &admission.Call{ID: id, Now: r.now, Client: row.client, Settings: r.settings, Audit: new(audit.Entry)}
-	number := r.phones[row.visit]
-	req := admission.Request{Phone: number.Number, Channel: delivery.SMS, TestNumber: number.test, Resend: row.event == Resend, Charge: state.charge}
+	req := admission.Request{
+		Phone: number.Number, Channel: channel, Purpose: visit.purpose(), TestNumber: number.test, Resend: row.event == Resend, Charge: state.charge,
+	}
 	if visit.Backend {
 		req.Allowance = admission.BackendLogin
 	}
+	use := admission.Use{Limit: routeLimits[row.event]}
 	if row.event == Send {
 		req.Charge, call.Backend = "", visit.Backend
+		if visit.Fallback != "" {
+			// Both tries have one idempotency key, as the element's do, so the client is counted for one send.
+			use.Key = visit.ID
+		}
 	}
 
-	err := r.gate.CountClient(ctx, call, admission.Use{Limit: routeLimits[row.event]})
+	err := r.gate.CountClient(ctx, call, use)
 	switch {
 	case err != nil:
 	case number.invalid:
@@ -123,24 +188,13 @@ func (r *replayer) replay(ctx context.Context, id string, row row) error {
 	default:
 		var charge string
 		if charge, err = r.text(ctx, call, req); err == nil {
-			state.texted, state.charge = true, charge
+			state.texted, state.channel, state.charge = true, channel, charge
 			if !number.test {
-				tally.Texts++
+				r.Labels[visit.Label].Texts++
 			}
 		}
 	}
-	if err == nil || errors.Is(err, store.ErrUnavailable) {
-		return err
-	}
-
-	state.ended = true
-	tally.Refused++
-	cause := Cause{visit.Label, reason(err, call.Audit), number.Country}
-	if r.Refusals[cause] == nil {
-		r.Refusals[cause] = &Refusals{FirstID: visit.ID, FirstAt: r.now, FirstClient: row.client}
-	}
-	r.Refusals[cause].Visits++
-	return nil
+	return call.Audit, err
 }
 
 var errInvalidPhone = errors.New("the numbering plans refuse the phone")

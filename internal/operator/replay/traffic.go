@@ -8,6 +8,8 @@ import (
 	"slices"
 	"strings"
 	"time"
+
+	"github.com/phone-otp/phone-otp/internal/delivery"
 )
 
 // Event is what a request did.
@@ -36,6 +38,8 @@ type Visit struct {
 	Label string
 	// Backend marks a second factor that a backend starts.
 	Backend bool
+	// Fallback, if set, is the channel that its user asks for at once, when a refusal offers it.
+	Fallback delivery.Channel
 }
 
 // row is kept small, as there may be millions.
@@ -44,7 +48,12 @@ type row struct {
 	micros int64
 	visit  int32
 	event  Event
+	// channel is a place in rowChannels.
+	channel uint8
 }
+
+// rowChannels begins with the channel of a request that names none.
+var rowChannels = append([]delivery.Channel{""}, delivery.Channels()...)
 
 // AddVisit returns the visit's number, for AddRequest.
 func (t *Traffic) AddVisit(v Visit) int {
@@ -52,9 +61,11 @@ func (t *Traffic) AddVisit(v Visit) int {
 	return len(t.visits) - 1
 }
 
-// AddRequest adds one request of a visit. Requests may be added in any order.
-func (t *Traffic) AddRequest(visit int, event Event, at time.Time, client netip.Addr) {
-	t.rows = append(t.rows, row{client, at.UnixMicro(), int32(visit), event}) //nolint:gosec // So many would not fit in memory.
+// AddRequest adds one request of a visit. Requests may be added in any order. With no channel, a send is
+// by SMS and a resend by that of the newest message. A right code is always taken to be the newest message's.
+func (t *Traffic) AddRequest(visit int, event Event, channel delivery.Channel, at time.Time, client netip.Addr) {
+	//nolint:gosec // So many visits would not fit in memory.
+	t.rows = append(t.rows, row{client, at.UnixMicro(), int32(visit), event, uint8(slices.Index(rowChannels, channel))})
 }
 
 // Rows counts the requests.
@@ -66,6 +77,7 @@ func (t *Traffic) sort() {
 		if a.micros != b.micros {
 			return cmp.Compare(a.micros, b.micros)
 		}
-		return cmp.Or(cmp.Compare(a.event, b.event), strings.Compare(t.visits[a.visit].ID, t.visits[b.visit].ID), a.client.Compare(b.client))
+		return cmp.Or(cmp.Compare(a.event, b.event), strings.Compare(t.visits[a.visit].ID, t.visits[b.visit].ID),
+			a.client.Compare(b.client), cmp.Compare(a.channel, b.channel))
 	})
 }
