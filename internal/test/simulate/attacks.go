@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 	"net/netip"
 	"time"
+
+	"github.com/phone-otp/phone-otp/internal/delivery"
 )
 
 // An attack asks for texts at an even pace, whatever is refused.
@@ -19,6 +21,8 @@ type attack struct {
 	resends int
 	// verifying is the share of codes that the bot types, five seconds after each is sent.
 	verifying float64
+	// channel and fallback are those of its visits.
+	channel, fallback delivery.Channel
 }
 
 // A numbering starts an attack's stream of numbers, and a sourcing its stream of addresses.
@@ -33,7 +37,7 @@ func (a attack) add(t *traffic) {
 	t.to = t.from + length
 	number, source := a.numbers(t.Rand), a.sources(t.Rand)
 	for i := range sends {
-		v := visit{person: person{number(), source()}, bot: true}
+		v := visit{person: person{number(), source()}, bot: true, channel: a.channel, fallback: a.fallback}
 		for n := range 1 + a.resends {
 			v.texts = append(v.texts, t.from+length/time.Duration(sends)*time.Duration(i)+time.Duration(n)*31*time.Second)
 		}

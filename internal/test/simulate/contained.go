@@ -28,6 +28,7 @@ func contained() []group {
 	abroad := scenario{name: "One country", deployment: small, counted: atHome, settings: budget,
 		add: untilMidnight(attack{numbers: scattered(target), sources: hosting(1000), verifying: 0.3})}
 	textsHome := scenario{name: "From users' networks", deployment: small, counted: func(v visit) bool { return v.returning }, settings: budget,
+		secondFactors: true,
 		add: func(t *traffic) {
 			untilMidnight(attack{numbers: scattered(home), sources: usersNetworks, verifying: 0.3})(t)
 			t.secondFactors()

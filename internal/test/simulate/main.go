@@ -1,5 +1,5 @@
 // Command simulate replays seeded, synthetic days through the client limits and admission, as
-// otpctl guard replay does. It prints every scenario, and then the table in docs/pumping.md.
+// otpctl guard replay does. It prints every scenario, and then the tables in docs/pumping.md.
 package main
 
 import (
@@ -21,23 +21,20 @@ func main() {
 	// The live heap is small, so at the default setting the collector takes much of the time.
 	debug.SetGCPercent(400)
 
-	summary := []string{summaryHeader}
+	ctx, summary, withWhatsApp := context.Background(), []string{summaryHeader}, []string{whatsAppHeader}
 	for _, g := range groups() {
 		if !strings.Contains(g.title, *only) {
 			continue
 		}
-		fmt.Printf("### %s\n\n%s\n", g.title, detailHeader)
-		var outcomes []outcome
-		for _, s := range g.scenarios {
-			o, err := measure(context.Background(), s, *first)
-			if err != nil {
-				log.Fatalf("%s: %v", s.name, err)
-			}
-			fmt.Println(g.detailRow(s, o))
-			outcomes = append(outcomes, o)
+		outcomes, err := g.measureAll(ctx, *first)
+		if err != nil {
+			log.Fatal(err)
 		}
-		fmt.Println()
-		summary = append(summary, g.summaryRow(outcomes))
+		rows, err := g.whatsAppRows(ctx, outcomes, *first)
+		if err != nil {
+			log.Fatal(err)
+		}
+		summary, withWhatsApp = append(summary, g.summaryRow(outcomes)), append(withWhatsApp, rows...)
 	}
-	fmt.Printf("### Summary\n\n%s\n", strings.Join(summary, "\n"))
+	fmt.Printf("### Summary\n\n%s\n\n### With WhatsApp\n\n%s\n", strings.Join(summary, "\n"), strings.Join(withWhatsApp, "\n"))
 }

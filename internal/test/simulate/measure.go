@@ -4,17 +4,22 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"math/rand/v2"
 	"runtime"
 	"strconv"
 	"sync"
 	"time"
 
+	"github.com/phone-otp/phone-otp/internal/delivery"
 	"github.com/phone-otp/phone-otp/internal/operator/replay"
 	"github.com/phone-otp/phone-otp/internal/settings"
 )
 
 var midnight = time.Date(2026, time.March, 2, 0, 0, 0, 0, time.UTC)
+
+// baseSettings are the defaults, but with an SMS budget that never runs out and every channel on offer.
+var baseSettings = settings.Values{"sms.daily_budget": []byte("1000000000"), "channels.offered": []byte(`["sms","whatsapp","call"]`)}
 
 // The labels of a run's visits. Only the users of the measured day, or of the attack's hours, are counted.
 const (
@@ -33,7 +38,7 @@ type outcome struct {
 // stopped is the percentage of the bots' requests that got no text.
 func (o outcome) stopped() float64 { return 100 - 100*float64(o.bots.Texts)/float64(o.bots.Requests) }
 
-// refused is the percentage of users who met a refusal, by any limit.
+// refused is the percentage of users whose visit a refusal ended, by any limit.
 func (o outcome) refused() float64 { return 100 * float64(o.users.Refused) / float64(o.users.Visits) }
 
 func (o *outcome) add(result replay.Result) {
@@ -49,13 +54,29 @@ func (o *outcome) add(result replay.Result) {
 	}
 }
 
+// measureAll measures a group's scenarios, and prints each as it ends.
+func (g group) measureAll(ctx context.Context, firstSeed uint64) ([]outcome, error) {
+	fmt.Printf("### %s\n\n%s\n", g.title, detailHeader)
+	defer fmt.Println()
+	var outcomes []outcome
+	for _, s := range g.scenarios {
+		o, err := measure(ctx, s, firstSeed)
+		if err != nil {
+			return nil, fmt.Errorf("%s: %w", s.name, err)
+		}
+		fmt.Println(g.detailRow(s, o))
+		outcomes = append(outcomes, o)
+	}
+	return outcomes, nil
+}
+
 // measure replays each of a scenario's seeds, as otpctl guard replay would.
 func measure(ctx context.Context, s scenario, firstSeed uint64) (outcome, error) {
 	values, err := settings.Parse([]byte("{" + s.settings + "}"))
 	if err != nil {
 		return outcome{}, err
 	}
-	resolved, err := settings.Resolve(settings.Values{"sms.daily_budget": []byte("1000000000")}, values)
+	resolved, err := replay.Settings(baseSettings, values)
 	if err != nil {
 		return outcome{}, err
 	}
@@ -92,13 +113,17 @@ func (s scenario) traffic(seed uint64) *replay.Traffic {
 		} else if t.from <= v.texts[0] && v.texts[0] < t.to && (s.counted == nil || s.counted(v)) {
 			label = userLabel
 		}
-		visit, event := all.AddVisit(replay.Visit{ID: strconv.Itoa(i), Phone: v.phone.String(), Label: label, Backend: v.returning}), replay.Send
+		if s.whatsAppUsers && !v.bot && v.phone.hasWhatsApp() {
+			v.fallback = delivery.WhatsApp
+		}
+		visit := all.AddVisit(replay.Visit{ID: strconv.Itoa(i), Phone: v.phone.String(), Label: label, Backend: v.returning, Fallback: v.fallback})
+		event, channel := replay.Send, v.channel
 		for _, at := range v.texts {
-			all.AddRequest(visit, event, midnight.Add(at), v.client)
-			event = replay.Resend
+			all.AddRequest(visit, event, channel, midnight.Add(at), v.client)
+			event, channel = replay.Resend, ""
 		}
 		if v.typing > 0 {
-			all.AddRequest(visit, replay.Verify, midnight.Add(v.texts[len(v.texts)-1]+v.typing), v.client)
+			all.AddRequest(visit, replay.Verify, "", midnight.Add(v.texts[len(v.texts)-1]+v.typing), v.client)
 		}
 	}
 	return all

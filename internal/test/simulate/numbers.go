@@ -49,6 +49,10 @@ func (p phone) String() string { return fmt.Sprintf("+%d", int(p)) }
 
 func (p phone) carrier() int { return int(p) / 1e6 % carriers }
 
+// hasWhatsApp holds for four phones in five, which is an assumption. It goes by the last digit, which is
+// random already, so that asking changes no other draw.
+func (p phone) hasWhatsApp() bool { return p%5 != 0 }
+
 func (c country) has(p phone) bool { return int(p)/1e6 >= c.first && int(p)/1e6 < c.first+c.blocks }
 
 // subscriber draws a real user's number. Blocks are unequally full: the first tenth of them holds

@@ -42,20 +42,25 @@ func (g group) summaryRow(outcomes []outcome) string {
 
 // cells gives the span of each figure over some outcomes, in bold if any of them missed its target.
 func (g group) cells(outcomes []outcome) (stopped, refused string) {
-	span := func(layout string, figure func(outcome) float64, missed func(outcome) bool) string {
-		var figures []float64
-		for _, o := range outcomes {
-			figures = append(figures, figure(o))
-		}
-		ends := []string{fmt.Sprintf(layout, slices.Min(figures)), fmt.Sprintf(layout, slices.Max(figures))}
-		text := strings.Join(slices.Compact(ends), " to ") + "%"
-		if slices.ContainsFunc(outcomes, missed) {
-			return "**" + text + "**"
-		}
-		return text
-	}
 	if outcomes[0].bots.Requests > 0 {
-		stopped = span("%.1f", outcome.stopped, g.missesStopped)
+		stopped = bold(span("%.1f", outcomes, outcome.stopped), slices.ContainsFunc(outcomes, g.missesStopped))
 	}
-	return stopped, span("%.2f", outcome.refused, g.missesRefused)
+	return stopped, bold(span("%.2f", outcomes, outcome.refused), slices.ContainsFunc(outcomes, g.missesRefused))
+}
+
+// span gives the lowest and the highest of some percentages.
+func span[T any](layout string, all []T, figure func(T) float64) string {
+	var figures []float64
+	for _, one := range all {
+		figures = append(figures, figure(one))
+	}
+	ends := []string{fmt.Sprintf(layout, slices.Min(figures)), fmt.Sprintf(layout, slices.Max(figures))}
+	return strings.Join(slices.Compact(ends), " to ") + "%"
+}
+
+func bold(text string, missed bool) string {
+	if missed {
+		return "**" + text + "**"
+	}
+	return text
 }

@@ -32,10 +32,14 @@ type scenario struct {
 	verifying float64
 	// add puts the scenario's own traffic on top of the ordinary.
 	add func(*traffic)
-	// settings are JSON members, over the defaults and a budget that never runs out.
+	// settings are JSON members, over baseSettings.
 	settings string
 	// counted, if set, picks the users whose refusals count.
 	counted func(visit) bool
+	// secondFactors means that the counted users are signing in, on the channels named for that.
+	secondFactors bool
+	// whatsAppUsers makes the users who have WhatsApp ask for it when they are refused.
+	whatsAppUsers bool
 }
 
 // A group is scenarios that share their targets, in percent. A target of 0 is none.
@@ -66,7 +70,7 @@ func fastAndSlow(name string, a attack, deployments ...deployment) (all []scenar
 }
 
 func groups() []group {
-	return slices.Concat(quietDays(), attacksAtHome(), attacksAbroad(), beyondTheGuard(), contained())
+	return slices.Concat(quietDays(), attacksAtHome(), attacksAbroad(), beyondTheGuard(), contained(), onOtherChannels())
 }
 
 func quietDays() []group {

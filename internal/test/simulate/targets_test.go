@@ -54,3 +54,13 @@ func TestWithTheGuardOffAnAttackGetsItsTexts(t *testing.T) {
 		t.Errorf("%+v", o)
 	}
 }
+
+func TestWhatsAppLeavesAFifthOfAClosedCountrysUsersAndNoMoreBots(t *testing.T) {
+	s := scenario{deployment: deployment{500, 0, 1, ""}, add: attack{numbers: scattered(home), sources: usersNetworks, length: day}.add}
+	c := comparison{smsAlone: must.Get(measure(t.Context(), s, firstPublishedSeed))}
+	s.whatsAppUsers = true
+	c.withWhatsApp = must.Get(measure(t.Context(), s, firstPublishedSeed))
+	if c.smsAlone.users.Refused < 200 || c.left() < 15 || c.missesLeft() || c.moreStopped() < 0 {
+		t.Errorf("%+v", c)
+	}
+}

@@ -5,6 +5,8 @@ import (
 	"math/rand/v2"
 	"net/netip"
 	"time"
+
+	"github.com/phone-otp/phone-otp/internal/delivery"
 )
 
 const day = 24 * time.Hour
@@ -22,6 +24,8 @@ type visit struct {
 	bot bool
 	// returning marks a second factor that a backend starts, for a phone that has verified before.
 	returning bool
+	// channel is the one that it asks for, or SMS if empty. fallback, if set, is the one that it asks for when refused.
+	channel, fallback delivery.Channel
 	// texts holds when each text is asked for: a send, then any resends.
 	texts []time.Duration
 	// typing is how long after the last text the right code comes, or 0 if it never does.
