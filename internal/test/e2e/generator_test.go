@@ -1,6 +1,7 @@
 package e2e
 
 import (
+	"cmp"
 	"fmt"
 	"math/rand/v2"
 	"sync"
@@ -62,9 +63,12 @@ func newHistory(t *testing.T, seed int64) *history {
 		acceptPrevious: r.IntN(2) == 0, resetAttempts: r.IntN(3) > 0,
 	}}
 	h.backendShare, h.twilioShare = pick(r, 0, 2, 4), pick(r, 0, 0, 0, 2, 4)
+	h.offers = pick(r, []string{"sms"}, []string{"sms", "whatsapp", "call"}, []string{"call", "whatsapp", "sms"}, []string{"whatsapp", "sms", "call"})
+	h.signInBy = pick(r, []string{"sms"}, []string{"sms", "whatsapp"}, []string{"whatsapp", "call"}, []string{"sms", "whatsapp", "call"})
 	h.twilioUser = &issued{phone: phone, backend: true, codes: []string{"101010"}}
 	throttle := fmt.Sprint(h.perClient, "/1m")
-	h.rig = rig.New(t, rig.Settings{
+	h.rig = rig.New(t, rig.AllChannels, rig.Settings{
+		"channels.offered": h.offers, "auth.sign_in_channels": h.signInBy,
 		"auth.otp_max_attempts": h.attempts, "auth.otp_max_resends": h.resends, "auth.otp_resend_cooldown_seconds": h.cooldown.Seconds(),
 		"auth.otp_per_phone_max_per_hour": h.perHour, "auth.otp_per_phone_max_per_day": h.perDay, "auth.otp_consume_window_minutes": 5,
 		"auth.otp_accept_previous_code": h.acceptPrevious, "auth.otp_resend_resets_attempts": h.resetAttempts,
@@ -100,7 +104,7 @@ func (p *plan) fault(c rig.WireCall) rig.Fault {
 	defer p.mu.Unlock()
 	var fault rig.Fault
 	if c.Texts() {
-		p.code, p.texted, fault = codeOf(c), true, p.provider
+		p.code, p.sentBy, fault = codeOf(c), cmp.Or(string(rig.ReadWebhook(c.Body).Channel), "sms"), p.provider
 	} else if c.Service == "dynamodb" {
 		if p.calls++; p.calls == p.faultAt || p.outage && p.calls > p.faultAt {
 			fault = p.storeFault
@@ -128,7 +132,7 @@ func (h *history) plan(n int, overlaps []*plan) *plan {
 			p.rules, p.kind, p.target, p.sid, p.code = twin.rules, twin.kind, twin.target, twin.sid, twin.code
 		}
 	}
-	p.slot = p.target.slot
+	p.slot, p.secondFactor, p.channel = p.target.slot, p.target.purpose == "login-2fa", h.drawChannel(p)
 	if p.target.backend && (p.kind == "keyed send" || p.kind == "send" && h.IntN(2) == 0) {
 		p.client = ""
 	}
@@ -143,6 +147,18 @@ func (h *history) plan(n int, overlaps []*plan) *plan {
 		p.storeFault = pick(h.Rand, rig.ServerError, rig.Throttled, rig.Hang, rig.After(rig.Dropped), rig.After(rig.Hang))
 	}
 	return p
+}
+
+// drawChannel is mostly one that the operator offers, so that histories get far. Twilio's API takes only a named one.
+func (h *history) drawChannel(p *plan) string {
+	named := pick(h.Rand, h.offers...)
+	if h.IntN(8) == 0 {
+		named = pick(h.Rand, "sms", "whatsapp", "call")
+	}
+	if p.twilio {
+		return named
+	}
+	return pick(h.Rand, "", "", "auto", named, named, named)
 }
 
 func (h *history) planOwnRoute(p *plan) {

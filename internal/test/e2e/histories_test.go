@@ -44,11 +44,12 @@ func TestRandomHistoriesAgreeWithTheModel(t *testing.T) {
 	})
 	t.Log(seen)
 	for route, keys := range map[string][]string{
-		"send": {ok, phoneLimit}, "keyed send": {ok, "repeated", sendFailed},
+		"send": {ok, phoneLimit, noChannel}, "keyed send": {ok, "repeated", sendFailed},
 		"start": {ok, phoneLimit, sendFailed}, "keyed start": {ok, "repeated"},
 		"verify": {ok, invalid, expired, alreadyUsed, exhausted, throttled},
-		"resend": {ok, cooldown, capReached, sendFailed, unavailable}, "consume": {ok, consumed},
-		"create": {created, "again", "repeated", twilioExhausted, twilioTooMany, twilioConcurrent, twilioDown},
+		"resend": {ok, cooldown, capReached, sendFailed, unavailable, noChannel}, "consume": {ok, consumed},
+		"resend by": {"sms", "whatsapp", "call"}, "resend naming none by": {"sms", "whatsapp", "call"}, "consume naming": {"sms", "whatsapp", "call"},
+		"create": {created, "again", "repeated", twilioExhausted, twilioTooMany, twilioConcurrent, twilioDown, twilioNoChannel},
 		"check":  {"approved", "pending", "max_attempts_reached", twilioExhausted, gone}, "cancel": {"canceled", gone},
 	} {
 		for _, key := range keys {
@@ -125,8 +126,9 @@ func choices(w *world, q *request) []string {
 // fits reports whether what a request has done in the model agrees, so far, with what it was seen to do.
 func (p *progress) fits(q *request) bool {
 	done, cutShort := p.next == "done", q.outage && q.answer == q.worded(unavailable)
-	texts := p.texted == q.texted || !done && q.texted || cutShort && p.texted
-	return texts && (cutShort || !done && p.answer == "" || q.worded(p.answer) == q.answer)
+	texts := p.sentBy == q.sentBy || !done && p.sentBy == "" || cutShort && q.sentBy == ""
+	names := !done || q.answerChannel == "" || p.shown == q.answerChannel
+	return texts && names && (cutShort || !done && p.answer == "" || q.worded(p.answer) == q.answer)
 }
 
 // conclude forgets what no longer matters of a finished request, so that equal worlds merge. It reports whether
@@ -149,8 +151,8 @@ func (h *history) check(t *testing.T) {
 			continue
 		}
 		for _, q := range part.past {
-			t.Logf("at %v in lane %d: %s #%d %.8s code=%s key=%s refused=%t faulty=%t outage=%t: %s %.8s",
-				q.now, q.lane, q.kind, q.slot, q.sid, q.code, q.idempotencyKey, q.refused, q.faulty, q.outage, q.answer, q.answerSID)
+			t.Logf("at %v in lane %d: %s #%d %.8s channel=%s code=%s sentBy=%s key=%s refused=%t faulty=%t outage=%t: %s %s %.8s",
+				q.now, q.lane, q.kind, q.slot, q.sid, q.channel, q.code, q.sentBy, q.idempotencyKey, q.refused, q.faulty, q.outage, q.answer, q.answerChannel, q.answerSID)
 		}
 		t.Fatalf("seed %d, %+v: no order of these requests to %s gives their answers", h.seed, h.rules, name)
 	}

@@ -22,6 +22,8 @@ type rules struct {
 	acceptPrevious, resetAttempts                 bool
 	// twilio makes the challenge a verification of Twilio's API, where a further code works beside the earlier ones.
 	twilio bool
+	// offers lists the operator's channels in order, and signInBy those that a second factor may use.
+	offers, signInBy []string
 }
 
 // A request is one call, with the answer that the real service gave.
@@ -48,24 +50,27 @@ type request struct {
 	serial int
 	waited bool
 	answer string
-	// texted means that it asked a provider to send.
-	texted bool
+	// sentBy is the channel on which it asked a provider to send, or "" if it asked none.
+	sentBy string
+	// channel is the one that the request named, and answerChannel the one in its answer. Either may be "".
+	channel, answerChannel string
+	secondFactor           bool
 }
 
 type modelCode struct {
-	digits string
-	sent   time.Duration
+	digits, channel string
+	sent            time.Duration
 }
 
 type modelChallenge struct {
 	code, previous, offered modelCode
-	// earlier lists a verification's other codes.
+	// earlier lists a verification's other codes, each as "digits:channel ".
 	earlier string
 	// claims counts all guesses, and forgiven those that a resend wrote off.
 	claims, forgiven, claimsAtOffer, resends int
 	resending, used, consumed, canceled      bool
 	resendBegan, usedAt                      time.Duration
-	consumedBy                               string
+	consumedBy, provedBy                     string
 	// previousStands keeps the previous code working after a resend that was abandoned.
 	previousStands bool
 	// starter is the serial of the send that holds the turn to make the first text, or 0. issuer stored the first code.
@@ -90,8 +95,11 @@ type progress struct {
 	// claim numbers its guess among those at the challenge that claimedFrom issued.
 	claim, claimedFrom int
 	// seen is how many verifications the phone had when the request looked.
-	seen   int
-	texted bool
+	seen int
+	// sentBy is the channel of the code that it stored and sent, or "".
+	sentBy string
+	// channel is the one that it has chosen for its message, and shown the one that its answer must name.
+	channel, shown string
 }
 
 func (w *world) challenge(slot int) modelChallenge {
@@ -141,12 +149,20 @@ func (c *modelChallenge) newest() modelCode {
 	return c.code
 }
 
-func (c *modelChallenge) accepts(q *request) bool {
+// match gives the channel of the live code that a guess matches, or "".
+func (c *modelChallenge) match(q *request) (channel string) {
 	live := func(code modelCode) bool { return code.digits == q.code && q.now-code.sent < q.ttl }
-	if strings.Contains(c.earlier, q.code) && !c.over(q) {
-		return true
+	switch _, rest, isEarlier := strings.Cut(c.earlier, q.code+":"); {
+	case live(c.offered):
+		return c.offered.channel
+	case live(c.code):
+		return c.code.channel
+	case live(c.previous) && (q.acceptPrevious || c.previousStands):
+		return c.previous.channel
+	case isEarlier && !c.over(q):
+		return strings.Fields(rest)[0]
 	}
-	return live(c.code) || live(c.offered) || (q.acceptPrevious || c.previousStands) && live(c.previous)
+	return ""
 }
 
 func (c *modelChallenge) finishResend(q *request) {
@@ -162,7 +178,7 @@ func (c *modelChallenge) finishResend(q *request) {
 
 func (c *modelChallenge) replaceCode(q *request) {
 	if q.twilio {
-		c.earlier += c.code.digits + " "
+		c.earlier += c.code.digits + ":" + c.code.channel + " "
 	} else if !c.previousStands {
 		c.previous = c.code
 	}
@@ -184,7 +200,7 @@ func (w *world) step(q *request, p *progress) (next, answer string) {
 		}
 	}()
 	switch p.next {
-	case "send", "keyed send", "pay first", "store first", "finish first", "give up",
+	case "send", "keyed send", "pay first", "store first", "finish first", "report first", "give up",
 		"withdraw", "withdraw unpaid", "refund, then withdraw":
 		return w.sendStep(q, p, c)
 	case "resend", "pay", "offer", "offer again", "finish", "report", "abort", "abort unpaid", "refund, then abort":
@@ -194,8 +210,10 @@ func (w *world) step(q *request, p *progress) (next, answer string) {
 	case "create", "replace latest", "first or again", "check", "cancel", "end", "end again":
 		return w.twilioStep(q, p, c)
 	case "challenge":
+		p.shown = c.newest().channel
 		return "done", c.describe(q)
 	case "consume":
+		p.shown = c.provedBy
 		return "done", c.consume(q)
 	case "throttle":
 		if !w.room(q.now, q.clientWindow, q.perClient) {

@@ -1,6 +1,10 @@
 package e2e
 
-import "fmt"
+import (
+	"cmp"
+	"fmt"
+	"slices"
+)
 
 // cleanups are what a request may do in place of a step that an outage has failed. They can take
 // effect, because an outage may be losing only the replies.
@@ -9,17 +13,43 @@ var cleanups = map[string][]string{
 	"pay first": {"withdraw unpaid"}, "store first": {"withdraw", "withdraw unpaid", "refund, then withdraw"}, "finish first": {"withdraw"},
 }
 
+// allowed lists the channels that a request's challenge may use.
+func (q *request) allowed() (channels []string) {
+	for _, channel := range q.offers {
+		if !q.secondFactor || slices.Contains(q.signInBy, channel) {
+			channels = append(channels, channel)
+		}
+	}
+	return channels
+}
+
+// choose gives the channel of a request's message, which may be one that is not allowed.
+func (q *request) choose(ifNoneNamed string) string {
+	if q.channel != "auto" {
+		return cmp.Or(q.channel, ifNoneNamed)
+	}
+	for _, channel := range q.allowed() {
+		if channel != "call" {
+			return channel
+		}
+	}
+	return "none"
+}
+
 // sendStep makes a challenge's first text, for send-otp, start-challenge and Twilio's create. The repeats of a
 // keyed send share its slot, and a send without a key has one to itself.
 func (w *world) sendStep(q *request, p *progress, c *modelChallenge) (next, answer string) {
 	mine := c.starter == q.serial
 	switch p.next {
 	case "send", "keyed send":
-		switch {
+		switch p.channel = q.choose("sms"); {
 		case c.starting(q) && !q.waited:
 			return p.next, ""
 		case c.exists():
+			p.shown = c.newest().channel
 			return "done", ok
+		case !slices.Contains(q.allowed(), p.channel):
+			return "done", noChannel
 		}
 		c.starter, c.startBegan = q.serial, q.now
 		return "pay first", ""
@@ -35,7 +65,8 @@ func (w *world) sendStep(q *request, p *progress, c *modelChallenge) (next, answ
 		if !mine {
 			return "withdraw", unavailable
 		}
-		c.code, c.issuer, p.texted = modelCode{q.code, q.now}, q.serial, true
+		c.code, c.issuer = modelCode{q.code, p.channel, q.now}, q.serial
+		p.sentBy, p.shown = p.channel, p.channel
 		if q.refused {
 			return "withdraw", sendFailed
 		}
@@ -44,7 +75,11 @@ func (w *world) sendStep(q *request, p *progress, c *modelChallenge) (next, answ
 		}
 		return "finish first", ok
 	case "finish first":
-		c.starter = 0
+		if c.starter = 0; q.faulty {
+			return "report first", ""
+		}
+	case "report first":
+		p.shown = c.newest().channel
 	case "refund, then withdraw":
 		w.refund()
 		return "withdraw unpaid", ""
@@ -67,6 +102,12 @@ func (w *world) sendStep(q *request, p *progress, c *modelChallenge) (next, answ
 func (w *world) resendStep(q *request, p *progress, c *modelChallenge) (next, answer string) {
 	switch p.next {
 	case "resend":
+		if p.channel == "" {
+			// One that names no channel keeps the newest that it saw, though another resend may come before its turn.
+			if p.channel = q.choose(cmp.Or(c.newest().channel, "sms")); q.channel == "" {
+				return "resend", ""
+			}
+		}
 		switch {
 		case !c.open(q):
 			return "done", noResend
@@ -74,6 +115,8 @@ func (w *world) resendStep(q *request, p *progress, c *modelChallenge) (next, an
 			return "done", capReached
 		case q.now-c.newest().sent < q.cooldown, c.resending && q.now-c.resendBegan < lease, c.starting(q):
 			return "done", cooldown
+		case !slices.Contains(q.allowed(), p.channel):
+			return "done", noChannel
 		}
 		if c.offered.digits != "" {
 			c.replaceCode(q)
@@ -95,7 +138,7 @@ func (w *world) resendStep(q *request, p *progress, c *modelChallenge) (next, an
 			return "abort", noResend
 		}
 		if p.next == "offer" {
-			c.offered, c.claimsAtOffer = modelCode{q.code, q.now}, c.claims
+			c.offered, c.claimsAtOffer = modelCode{q.code, p.channel, q.now}, c.claims
 			if q.twilio {
 				// All of a verification's codes expire with its first.
 				c.offered.sent = c.code.sent
@@ -104,7 +147,7 @@ func (w *world) resendStep(q *request, p *progress, c *modelChallenge) (next, an
 				return "offer again", ""
 			}
 		}
-		if p.texted = true; q.refused {
+		if p.sentBy = p.channel; q.refused {
 			return "abort", sendFailed
 		}
 		return "finish", ""
@@ -115,6 +158,7 @@ func (w *world) resendStep(q *request, p *progress, c *modelChallenge) (next, an
 		}
 		fallthrough
 	case "report":
+		p.shown = c.newest().channel
 		return "done", fmt.Sprint(ok, c.left(q), c.resends)
 	case "refund, then abort":
 		w.refund()

@@ -84,12 +84,13 @@ const (
 	twilioExhausted  = "429 60202"
 	twilioTooMany    = "429 60203"
 	twilioConcurrent = "429 60212"
+	twilioNoChannel  = "400 60223"
 	twilioDown       = "503 20503"
 )
 
 var twilioErrors = map[string]string{
 	notFound: gone, expired: gone, alreadyUsed: gone, exhausted: twilioExhausted, capReached: twilioTooMany, phoneLimit: twilioTooMany,
-	cooldown: twilioConcurrent, noResend: twilioConcurrent, sendFailed: twilioDown, unavailable: twilioDown,
+	cooldown: twilioConcurrent, noResend: twilioConcurrent, sendFailed: twilioDown, unavailable: twilioDown, noChannel: twilioNoChannel,
 }
 
 // worded is one of the model's answers as the request's API would give it.

@@ -16,13 +16,14 @@ func (c *modelChallenge) verifyStep(q *request, p *progress) (next, answer strin
 	}
 	claimed := p.claimedFrom == c.issuer && p.claim >= c.forgiven
 	if p.next == "confirm" {
-		if !c.accepts(q) {
+		if c.match(q) == "" {
 			return "done", fmt.Sprint(invalid, c.left(q))
 		}
 		if claimed {
 			c.claims--
 		}
-		c.used, c.usedAt = true, q.now
+		c.used, c.usedAt, c.provedBy = true, q.now, c.match(q)
+		p.shown = c.provedBy
 		return "done", ok
 	}
 	if !claimed {
@@ -34,7 +35,7 @@ func (c *modelChallenge) verifyStep(q *request, p *progress) (next, answer strin
 	switch {
 	case q.faulty && p.next == "verify":
 		return "claim again", ""
-	case !c.accepts(q):
+	case c.match(q) == "":
 		return "done", fmt.Sprint(invalid, c.left(q))
 	}
 	return "confirm", ""

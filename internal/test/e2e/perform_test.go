@@ -26,10 +26,18 @@ func (h *history) perform(t *testing.T, p *plan) {
 	p.waited = time.Since(start) >= patience
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	if p.texted {
+	if p.sentBy != "" {
 		p.target.codes = append(p.target.codes, p.code)
 	} else if p.answer == created || p.kind == "keyed send" && p.answer == ok {
 		h.keys = append(h.keys, p.route()+" repeated")
+	}
+	switch {
+	case p.kind == "consume":
+		h.keys = append(h.keys, "consume naming "+p.answerChannel)
+	case p.kind == "resend" && p.channel == "":
+		h.keys = append(h.keys, "resend naming none by "+p.sentBy)
+	case p.kind == "resend":
+		h.keys = append(h.keys, "resend by "+p.sentBy)
 	}
 	record := func(name string, q request) {
 		if h.parts[name] == nil {
@@ -40,7 +48,7 @@ func (h *history) perform(t *testing.T, p *plan) {
 	// A backend's send for a client counts against the same limit as that client's own.
 	if p.client != "" && slices.Contains([]string{"send", "verify", "resend", "challenge"}, p.kind) {
 		admission := p.request
-		admission.kind, admission.texted = "throttle", false
+		admission.kind, admission.sentBy, admission.answerChannel = "throttle", "", ""
 		if p.answer != throttled && p.answer != unavailable {
 			admission.answer = "admitted"
 		}
@@ -48,7 +56,7 @@ func (h *history) perform(t *testing.T, p *plan) {
 	}
 	if p.answer != throttled {
 		record(p.target.allowance(), p.request)
-	} else if p.texted {
+	} else if p.sentBy != "" {
 		t.Errorf("seed %d: a throttled %s texted", h.seed, p.route())
 	}
 }
@@ -84,6 +92,12 @@ func (h *history) performOwnRoute(t *testing.T, p *plan) {
 	h.mu.Lock()
 	defer h.mu.Unlock()
 	p.answer, h.keys = answerOf(p.kind, reply), append(h.keys, p.route()+" "+reply.Key())
+	if reply.Key() == ok && p.kind != "verify" {
+		p.answerChannel = fmt.Sprint(reply.Data["channel"])
+		if listed := fmt.Sprint(reply.Data["channels"]); p.kind != "consume" && listed != fmt.Sprint(p.allowed()) {
+			t.Errorf("seed %d: a %s listed %s, want %v", h.seed, p.route(), listed, p.allowed())
+		}
+	}
 	if (p.kind == "send" || p.kind == "keyed send") && reply.Key() == ok && p.target.id != reply.ID() {
 		if p.target.id != "" {
 			t.Errorf("seed %d: a %s gave another challenge", h.seed, p.route())
@@ -98,6 +112,9 @@ func (h *history) call(p *plan) rig.Reply {
 	body := rig.Body{"phone": h.typed(p.target.phone), "purpose": p.target.purpose}
 	if p.target.backend {
 		body["subject"] = "user-1"
+	}
+	if p.channel != "" && p.kind != "consume" {
+		body["channel"] = p.channel
 	}
 	switch p.route() {
 	case "send":
@@ -114,7 +131,10 @@ func (h *history) call(p *plan) rig.Reply {
 	case "verify":
 		return in.Verify(p.target.id, h.typed(p.code), from, tag)
 	case "resend":
-		return in.Resend(p.target.id, from, tag)
+		if p.channel == "" {
+			return in.Resend(p.target.id, from, tag)
+		}
+		return in.Call("resend", rig.Body{"challengeId": p.target.id, "channel": p.channel}, from, tag)
 	case "challenge":
 		return in.Challenge(p.target.id, from, tag)
 	}
@@ -154,7 +174,7 @@ func (h *history) performTwilio(p *plan) {
 	var reply rig.TwilioReply
 	switch p.kind {
 	case "create":
-		reply = in.TwilioTagged(p, "POST /Verifications", "To", h.typed(name), "Channel", "sms")
+		reply = in.TwilioTagged(p, "POST /Verifications", "To", h.typed(name), "Channel", p.channel)
 	case "check":
 		reply = in.TwilioTagged(p, "POST /VerificationCheck", by, name, "Code", h.typed(p.code))
 	default:
@@ -163,6 +183,9 @@ func (h *history) performTwilio(p *plan) {
 	p.answer, p.answerSID = reply.Key(), reply.SID()
 	if reply.Status == http.StatusCreated {
 		p.answer = created
+	}
+	if p.answer == created || p.answer == "approved" {
+		p.answerChannel = fmt.Sprint(reply.Body["channel"])
 	}
 	h.mu.Lock()
 	defer h.mu.Unlock()
