@@ -9,6 +9,7 @@ import (
 	"strings"
 	"sync"
 
+	"github.com/phone-otp/phone-otp/internal/delivery"
 	"github.com/phone-otp/phone-otp/internal/local"
 )
 
@@ -19,7 +20,7 @@ type books struct {
 	answered, logged map[string]entry
 	lines            int
 	outcomes, events map[string]int
-	texts            map[string][]string
+	texts            map[string][]local.Text
 	problems         []string
 }
 
@@ -33,21 +34,21 @@ type entry struct {
 func newBooks() *books {
 	return &books{
 		answered: map[string]entry{}, logged: map[string]entry{}, outcomes: map[string]int{}, events: map[string]int{},
-		texts: map[string][]string{},
+		texts: map[string][]local.Text{},
 	}
 }
 
 func (b *books) texted(t local.Text) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	b.texts[t.Phone] = append(b.texts[t.Phone], t.Code())
+	b.texts[t.Phone] = append(b.texts[t.Phone], t)
 }
 
 func (b *books) codeFor(phone string) string {
 	b.mu.Lock()
 	defer b.mu.Unlock()
-	if codes := b.texts[phone]; len(codes) > 0 {
-		return codes[len(codes)-1]
+	if texts := b.texts[phone]; len(texts) > 0 {
+		return texts[len(texts)-1].Code()
 	}
 	return ""
 }
@@ -57,7 +58,7 @@ func (b *books) wrongCodeFor(phone string) string {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	for n := 100000; ; n++ {
-		if code := strconv.Itoa(n); !slices.Contains(b.texts[phone], code) {
+		if code := strconv.Itoa(n); !slices.ContainsFunc(b.texts[phone], func(t local.Text) bool { return t.Code() == code }) {
 			return code
 		}
 	}
@@ -93,13 +94,16 @@ func (b *books) settle(n int, v *visit) {
 	b.mu.Lock()
 	defer b.mu.Unlock()
 	verified := v.replies["verify ok"] + v.replies["check ok"]
+	asAsked := slices.EqualFunc(b.texts[v.phone], v.promised, func(t local.Text, channel string) bool { return string(t.Channel) == channel })
 	for problem, found := range map[string]bool{
-		"verified more than once":  verified > 1,
-		"never verified":           verified == 0,
-		"not consumed just once":   v.toConsume && v.replies["consume ok"] != 1,
-		"over the attempt cap":     v.mostJudged > 5,
-		"texts and replies differ": len(b.texts[v.phone]) != v.promised,
-		"a repeat got another id":  v.split,
+		"verified more than once":           verified > 1,
+		"never verified":                    verified == 0,
+		"not consumed just once":            v.toConsume && v.replies["consume ok"] != 1,
+		"over the attempt cap":              v.mostJudged > 5,
+		"texts and replies differ":          len(b.texts[v.phone]) != len(v.promised),
+		"a message went by another channel": !asAsked,
+		"a reply named another channel":     v.misnamed,
+		"a repeat got another id":           v.split,
 	} {
 		if found {
 			b.problems = append(b.problems, fmt.Sprintf("user %d: %s: %v", n, problem, v.replies))
@@ -109,9 +113,14 @@ func (b *books) settle(n int, v *visit) {
 
 // report prints the totals, and says whether everything agreed.
 func (b *books) report() bool {
-	texts := 0
-	for _, codes := range b.texts {
-		texts += len(codes)
+	texts, byChannel, changes := 0, map[delivery.Channel]int{}, 0
+	for _, toPhone := range b.texts {
+		texts += len(toPhone)
+		for i, t := range toPhone {
+			if byChannel[t.Channel]++; i > 0 && t.Channel != toPhone[i-1].Channel {
+				changes++
+			}
+		}
 	}
 	if !maps.Equal(b.answered, b.logged) || b.lines != len(b.answered) {
 		b.problems = append(b.problems, "the audit log does not have one matching line for each reply")
@@ -130,7 +139,9 @@ func (b *books) report() bool {
 	for _, outcome := range slices.Sorted(maps.Keys(b.outcomes)) {
 		fmt.Printf("%8d  %s\n", b.outcomes[outcome], outcome)
 	}
-	fmt.Printf("%d replies, %d audit lines, %d texts, %d discrepancies\n", len(b.answered), b.lines, texts, len(b.problems))
+	fmt.Printf("%d by SMS, %d by WhatsApp, %d by call; %d changes of channel\n",
+		byChannel[delivery.SMS], byChannel[delivery.WhatsApp], byChannel[delivery.Call], changes)
+	fmt.Printf("%d replies, %d audit lines, %d messages, %d discrepancies\n", len(b.answered), b.lines, texts, len(b.problems))
 	for _, problem := range b.problems[:min(20, len(b.problems))] {
 		fmt.Println(problem)
 	}

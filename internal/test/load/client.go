@@ -23,8 +23,11 @@ type visit struct {
 	// replies counts each "operation key". judged counts the wrong guesses judged against this set of attempts.
 	replies            map[string]int
 	judged, mostJudged int
-	// promised is how many texts the replies say were sent.
-	promised int
+	// promised has the channel that was asked for, for each message that the replies say was sent.
+	promised []string
+	// channel is the one that the user last asked for. misnamed means that a reply gave another.
+	channel  string
+	misnamed bool
 	// split means that copies of one request got different ids.
 	split bool
 	// toConsume is false in Twilio's API, which has no such step.
@@ -34,8 +37,8 @@ type visit struct {
 // An answer is what a user reads in a reply.
 type answer struct {
 	// key is "ok", or else says what went wrong.
-	key, id    string
-	wrongGuess bool
+	key, id, channel string
+	wrongGuess       bool
 	// texts is how many a verification of Twilio's API has had.
 	texts int
 }
@@ -65,6 +68,8 @@ func (v *visit) request(function, operation string, event events.APIGatewayProxy
 		v.replied(response.Headers["X-Correlation-Id"], e, operation+" "+a.key)
 		v.mu.Lock()
 		v.replies[operation+" "+a.key]++
+		// Verify's success names no channel. The user always types the newest code.
+		v.misnamed = v.misnamed || a.key == "ok" && operation != "verify" && a.channel != v.channel
 		if a.wrongGuess {
 			v.judged++
 			v.mostJudged = max(v.mostJudged, v.judged)
@@ -91,6 +96,17 @@ func atOnce(n int, request func() answer) []answer {
 func (v *visit) takeID(answers []answer) {
 	v.id = answers[0].id
 	v.split = v.split || slices.ContainsFunc(answers, func(a answer) bool { return a.id != v.id })
+}
+
+// promise notes that the replies tell of n more messages.
+func (v *visit) promise(n int) {
+	v.promised = append(v.promised, slices.Repeat([]string{v.channel}, n)...)
+}
+
+// chooseChannel is SMS for half of the users.
+func (v *visit) chooseChannel() string {
+	v.channel = []string{"sms", "sms", "whatsapp", "call"}[v.IntN(4)]
+	return v.channel
 }
 
 func (v *visit) oneIn(n int) bool { return v.IntN(n) == 0 }

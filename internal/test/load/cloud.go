@@ -11,10 +11,14 @@ import (
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/local"
+	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
 
 // faultEvery is how many store calls there are to one fault.
 const faultEvery = 50
+
+// webhookPath is where WhatsApp messages and calls go.
+const webhookPath = "/webhook"
 
 // faultyCloud is the table and the inbox, with faults. The emulator sorts all its keys on each
 // insert, so the items are spread over many.
@@ -37,6 +41,11 @@ func newFaultyCloud(onText func(local.Text)) (c *faultyCloud, err error) {
 //nolint:gosec // Faults need no secure generator.
 func (c *faultyCloud) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 	body, _ := io.ReadAll(r.Body) // The emulator refuses a body that is cut short.
+	if r.URL.Path == webhookPath {
+		message := rig.ReadWebhook(body)
+		c.shards[0].Inbox.Receive(message.Channel, message.To, message.Text)
+		return
+	}
 	r.Body = io.NopCloser(bytes.NewReader(body))
 	var call struct {
 		Key struct{ PK struct{ S string } }

@@ -24,9 +24,18 @@ const (
 	timeLimit = 30 * time.Minute
 )
 
-var vars = map[string]string{
-	"OTP_TABLE": local.Table, "OTP_CODE_KEY": local.CodeKey, "OTP_TWILIO_VERIFY_SECRET": local.TwilioVerifySecret,
-	"OTP_SETTINGS": `{"auth.otp_bcrypt_cost":4,"auth.otp_resend_cooldown_seconds":0,"sms.daily_budget":1000000}`,
+// environment is the functions'. It offers every channel, with budgets that do not run out.
+func environment(webhookURL string) (getenv func(string) string) {
+	vars := map[string]string{
+		"OTP_TABLE": local.Table, "OTP_CODE_KEY": local.CodeKey,
+		"OTP_TWILIO_VERIFY_SECRET": local.TwilioVerifySecret, "OTP_WEBHOOK_SECRET": local.WebhookSecret,
+		"OTP_SETTINGS": `{"auth.otp_bcrypt_cost":4,"auth.otp_resend_cooldown_seconds":0,
+			"channels.offered":["sms","whatsapp","call"],"auth.sign_in_channels":["sms","whatsapp","call"],
+			"sms.daily_budget":1000000,"whatsapp.daily_budget":1000000,"call.daily_budget":1000000,
+			"external.whatsapp.active_provider":"webhook","external.call.active_provider":"webhook",
+			"external.sms.webhook_url":"` + webhookURL + `"}`,
+	}
+	return func(name string) string { return vars[name] }
 }
 
 func main() {
@@ -51,7 +60,7 @@ func run(total int64) (agreed bool, err error) {
 	defer server.Close()
 	instances := make([]map[string]api.Handler, clients)
 	for i := range instances {
-		a, err := app.New(app.Env{Getenv: func(name string) string { return vars[name] }, AWS: local.Config(server.URL), Now: time.Now, Log: b})
+		a, err := app.New(app.Env{Getenv: environment(server.URL + webhookPath), AWS: local.Config(server.URL), HTTP: server.Client(), Now: time.Now, Log: b})
 		if err != nil {
 			return false, err
 		}

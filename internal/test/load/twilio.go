@@ -15,17 +15,19 @@ import (
 )
 
 // useTwilio plays a backend on Twilio's API. A quarter create three times at once, and one in ten creates
-// again. One in ten races eight wrong guesses at the cap, cancels and starts afresh. A quarter mistype, and one in
-// five checks the right code three times at once.
+// again, by any channel. One in ten races eight wrong guesses at the cap, cancels and starts afresh. A quarter mistype,
+// and one in five checks the right code three times at once.
 func (v *visit) useTwilio() {
 	create := func() answer {
-		return v.twilio("create", "/Verifications", url.Values{"To": {v.phone}, "Channel": {"sms"}})
+		return v.twilio("create", "/Verifications", url.Values{"To": {v.phone}, "Channel": {v.channel}})
 	}
+	v.chooseChannel()
 	creates := atOnce(v.copies(4), create)
+	texts := v.takeVerification(creates, 0)
 	if v.oneIn(10) {
-		creates = append(creates, create())
+		v.chooseChannel()
+		v.takeVerification(append(creates, create()), texts)
 	}
-	v.takeVerification(creates)
 
 	check := func(code string) answer {
 		return v.twilio("check", "/VerificationCheck", url.Values{"To": {v.phone}, "Code": {code}})
@@ -34,7 +36,7 @@ func (v *visit) useTwilio() {
 		atOnce(8, func() answer { return check(v.wrongCodeFor(v.phone)) })
 		v.twilio("cancel", "/Verifications/"+v.id, url.Values{"Status": {"canceled"}})
 		v.judged = 0
-		v.takeVerification([]answer{create()})
+		v.takeVerification([]answer{create()}, 0)
 	}
 	if v.oneIn(4) {
 		check(v.wrongCodeFor(v.phone))
@@ -43,13 +45,17 @@ func (v *visit) useTwilio() {
 }
 
 // takeVerification reads the answers to one verification's creates. Those that overlap may share a text, send
-// another or be refused, so the longest list of texts in any of them is the one that counts.
-func (v *visit) takeVerification(creates []answer) {
-	creates = slices.DeleteFunc(creates, func(a answer) bool { return a.key != "ok" })
-	if len(creates) > 0 {
-		v.takeID(creates)
-		v.promised += slices.MaxFunc(creates, func(a, b answer) int { return a.texts - b.texts }).texts
+// another or be refused, so the longest list of texts in any of them is the one that counts. It gives that
+// list's length, of which so many were taken before.
+func (v *visit) takeVerification(creates []answer, taken int) (texts int) {
+	creates = slices.DeleteFunc(slices.Clone(creates), func(a answer) bool { return a.key != "ok" })
+	if len(creates) == 0 {
+		return 0
 	}
+	v.takeID(creates)
+	texts = slices.MaxFunc(creates, func(a, b answer) int { return a.texts - b.texts }).texts
+	v.promise(texts - taken)
+	return texts
 }
 
 func (v *visit) twilio(operation, path string, form url.Values) answer {
@@ -60,10 +66,10 @@ func (v *visit) twilio(operation, path string, form url.Values) answer {
 	}
 	return v.request("twilio", operation, event, func(body []byte) answer {
 		var reply struct {
-			SID    string
-			Code   int
-			Status any
-			Texts  []any `json:"send_code_attempts"`
+			SID, Channel string
+			Code         int
+			Status       any
+			Texts        []any `json:"send_code_attempts"`
 		}
 		switch err := json.Unmarshal(body, &reply); {
 		case err != nil:
@@ -73,6 +79,6 @@ func (v *visit) twilio(operation, path string, form url.Values) answer {
 		case operation == "check" && reply.Status != "approved":
 			return answer{key: fmt.Sprint(reply.Status), wrongGuess: true}
 		}
-		return answer{key: "ok", id: reply.SID, texts: len(reply.Texts)}
+		return answer{key: "ok", id: reply.SID, channel: reply.Channel, texts: len(reply.Texts)}
 	})
 }
