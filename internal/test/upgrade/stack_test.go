@@ -19,6 +19,7 @@ import (
 	"github.com/phone-otp/phone-otp/internal/local"
 	"github.com/phone-otp/phone-otp/internal/test/must"
 	"github.com/phone-otp/phone-otp/internal/test/process"
+	"github.com/phone-otp/phone-otp/internal/test/rig"
 )
 
 const deployed = `{"auth.otp_bcrypt_cost":4,"auth.otp_resend_cooldown_seconds":0,"auth.otp_accept_previous_code":true}`
@@ -59,12 +60,14 @@ func newStack(t *testing.T) *stack {
 	s := &stack{T: t, Cloud: server.Cloud, now: time.Now, vars: map[string]string{
 		"OTP_TABLE": local.Table, "OTP_CODE_KEY": local.CodeKey, "OTP_SETTINGS": deployed,
 		"OTP_JWT_SECRET": local.JWTSecret, "OTP_TWILIO_VERIFY_SECRET": local.TwilioVerifySecret, "OTP_RECEIPTS": "true",
+		"OTP_WEBHOOK_SECRET": local.WebhookSecret,
 	}}
 	s.old, s.today = version{s, s.invokeOld, buildRelease}, version{s, s.invokeToday, buildToday}
 	s.Inbox.OnReceipt = func(event json.RawMessage) { s.receipt.Store(&event) }
 	mux := http.NewServeMux()
 	mux.Handle("/dev/stack", server)
 	mux.HandleFunc("/dev/aws/", s.serveAWS)
+	mux.HandleFunc("/webhook", s.serveWebhook)
 	s.site = httptest.NewServer(mux)
 	t.Cleanup(s.site.Close)
 	s.restart()
@@ -79,6 +82,11 @@ func (s *stack) serveAWS(w http.ResponseWriter, r *http.Request) {
 		}
 	}
 	s.ServeHTTP(w, r)
+}
+
+func (s *stack) serveWebhook(_ http.ResponseWriter, r *http.Request) {
+	message := rig.ReadWebhook(must.Get(io.ReadAll(r.Body)))
+	s.Inbox.Receive(message.Channel, message.To, message.Text)
 }
 
 // restart ends every function, and with it all that the function had cached.
@@ -104,6 +112,7 @@ func (s *stack) invokeToday(function string, event any) (events.APIGatewayProxyR
 	if s.todayApp == nil {
 		s.todayApp = must.Get(app.New(app.Env{
 			Getenv: func(name string) string { return s.vars[name] }, AWS: local.Config(s.site.URL + "/dev/aws/"), Now: s.now, Log: io.Discard,
+			HTTP: s.site.Client(),
 		}))
 		s.todayFunctions = must.Get(local.Functions(s.todayApp))
 	}
