@@ -48,7 +48,7 @@ func (c comparison) missesLeft() bool { return c.left() > leftTarget }
 func (c comparison) moreStopped() float64 { return c.withWhatsApp.stopped() - c.smsAlone.stopped() }
 
 // whatsAppRows replays the scenarios in which an attack closed a country, now with users who turn to WhatsApp.
-// Where a default may be why that misses its target, a second row lifts it.
+// Second factors may not use it by default, so they get a second row in which they may.
 func (g group) whatsAppRows(ctx context.Context, outcomes []outcome, firstSeed uint64) (rows []string, err error) {
 	var closed []scenario
 	var all []comparison
@@ -79,11 +79,8 @@ func (g group) whatsAppRows(ctx context.Context, outcomes []outcome, firstSeed u
 	if err := compare(g.title, ""); err != nil {
 		return nil, err
 	}
-	switch {
-	case closed[0].secondFactors:
+	if closed[0].secondFactors {
 		err = compare("The same, with WhatsApp in `auth.sign_in_channels`", `"auth.sign_in_channels":["sms","whatsapp"]`)
-	case slices.ContainsFunc(all, func(c comparison) bool { return c.missesLeft() && c.withWhatsApp.reasons["budget"] > 0 }):
-		err = compare("The same, with `whatsapp.daily_budget` at 10,000", `"whatsapp.daily_budget":10000`)
 	}
 	return rows, err
 }
