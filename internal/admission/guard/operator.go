@@ -92,14 +92,16 @@ func override(ctx context.Context, table store.Admin, state State, name string, 
 
 // canonical forgives case, spaces and hyphens. Only the name of a kind, as in GB/suspects, is in lower case.
 func canonical(name string) string {
-	parts := strings.Split(strings.ToUpper(strings.NewReplacer(" ", "", "-", "").Replace(name)), "/")
-	for i, part := range parts {
+	name = strings.ToUpper(strings.NewReplacer(" ", "", "-", "").Replace(name))
+	return nameParts.ReplaceAllStringFunc(name, func(part string) string {
 		if slices.ContainsFunc(kinds, func(k *kind) bool { return strings.EqualFold(part, k.name) }) {
-			parts[i] = strings.ToLower(part)
+			return strings.ToLower(part)
 		}
-	}
-	return strings.Join(parts, "/")
+		return part
+	})
 }
+
+var nameParts = regexp.MustCompile(`[^:/]+`)
 
 // drop removes the override of name, and all that have ended.
 func (o overrides) drop(name string, now time.Time) {

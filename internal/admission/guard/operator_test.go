@@ -51,6 +51,22 @@ func TestOverrides(t *testing.T) {
 	}
 }
 
+func TestUnblockOnAnotherChannel(t *testing.T) {
+	f := newFixture(t)
+	for _, pattern := range []func(int) string{inRange, inCountry, everywhere} {
+		for i := range 300 {
+			message := f.text(pattern(i))
+			message.Channel = "whatsapp"
+			f.admit(message)
+		}
+	}
+	f.unblock("whatsapp:unproven")
+	f.unblock("WhatsApp:+447400123")
+	if err := Unblock(f.Context(), f.table, "whatsapp:unproven", f.now); err == nil {
+		t.Error("the restriction is still there")
+	}
+}
+
 func TestAnOverrideCoversEverySpellingOfItsPrefix(t *testing.T) {
 	for _, c := range []struct{ prefix, phone, reason string }{
 		{"+549112345", "+541123456789", "operator_block"},

@@ -32,8 +32,10 @@ func sealer(authToken string) cipher.AEAD {
 }
 
 func (s Sealed) seal(authToken, to string) string {
-	plain, _ := json.Marshal(s)                                                                                      // It holds strings and a time.
-	return base64.RawURLEncoding.EncodeToString(sealer(authToken).Seal(nil, nil, plain, []byte(phone.Identity(to)))) //nolint:gosec // The AEAD draws its own nonce.
+	plain, _ := json.Marshal(s) // It holds strings and a time.
+
+	encrypted := sealer(authToken).Seal(nil, nil, plain, []byte(phone.Identity(to))) //nolint:gosec // The AEAD draws its own nonce.
+	return base64.RawURLEncoding.EncodeToString(encrypted)
 }
 
 // Open fails for a seal that was changed, or made under another token or for another phone.
