@@ -8,9 +8,8 @@ import (
 	"net/http"
 	"slices"
 
-	"github.com/phone-otp/phone-otp/internal/delivery"
-
 	"github.com/phone-otp/phone-otp/internal/challenge"
+	"github.com/phone-otp/phone-otp/internal/delivery"
 	"github.com/phone-otp/phone-otp/internal/operator/client"
 	"github.com/phone-otp/phone-otp/internal/otp"
 	"github.com/phone-otp/phone-otp/internal/phone"

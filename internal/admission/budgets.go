@@ -7,9 +7,8 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/phone-otp/phone-otp/internal/delivery"
-
 	"github.com/phone-otp/phone-otp/internal/admission/budget"
+	"github.com/phone-otp/phone-otp/internal/delivery"
 )
 
 // payBudgets takes a message from each budget that covers it, narrowest first. So the budget for known phones,

@@ -10,7 +10,6 @@ import (
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/delivery"
-
 	"github.com/phone-otp/phone-otp/internal/phone"
 )
 

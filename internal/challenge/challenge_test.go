@@ -8,7 +8,6 @@ import (
 	"time"
 
 	"github.com/phone-otp/phone-otp/internal/delivery"
-
 	"github.com/phone-otp/phone-otp/internal/phone"
 )
 

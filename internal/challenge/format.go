@@ -6,7 +6,6 @@ import (
 	"slices"
 
 	"github.com/phone-otp/phone-otp/internal/delivery"
-
 	"github.com/phone-otp/phone-otp/internal/phone"
 )
 

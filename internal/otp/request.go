@@ -7,12 +7,11 @@ import (
 	"fmt"
 	"strings"
 
-	"github.com/phone-otp/phone-otp/internal/delivery"
-
 	"github.com/google/uuid"
 
 	"github.com/phone-otp/phone-otp/internal/admission"
 	"github.com/phone-otp/phone-otp/internal/challenge"
+	"github.com/phone-otp/phone-otp/internal/delivery"
 	"github.com/phone-otp/phone-otp/internal/delivery/message"
 	"github.com/phone-otp/phone-otp/internal/phone"
 )

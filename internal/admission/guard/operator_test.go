@@ -161,7 +161,7 @@ func TestStatusListsWhatIsInForce(t *testing.T) {
 	f.wait(20 * time.Minute)
 	f.allow("+4479")
 	restricted := func(name string) Entry {
-		why := "this range and the next: 18 unverified texts against a limit of 18"
+		why := "this range and the next: 18 unverified messages against a limit of 18"
 		return Entry{Scope: name, State: Restricted, Why: why, Until: f.now.Add(100 * time.Minute)}
 	}
 	allowed := Entry{Scope: "+4479", State: Allowed, Why: "set by an operator", Until: f.now.Add(time.Hour)}

@@ -6,7 +6,6 @@ import (
 	"strings"
 
 	"github.com/phone-otp/phone-otp/internal/delivery"
-
 	"github.com/phone-otp/phone-otp/internal/phone"
 )
 

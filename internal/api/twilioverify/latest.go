@@ -6,10 +6,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/phone-otp/phone-otp/internal/auth/keyring"
-
 	"github.com/google/uuid"
 
+	"github.com/phone-otp/phone-otp/internal/auth/keyring"
 	"github.com/phone-otp/phone-otp/internal/challenge"
 	"github.com/phone-otp/phone-otp/internal/otp"
 	"github.com/phone-otp/phone-otp/internal/phone"

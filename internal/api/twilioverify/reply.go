@@ -12,13 +12,12 @@ import (
 	"strings"
 	"time"
 
-	"github.com/phone-otp/phone-otp/internal/delivery"
-
 	"github.com/aws/aws-lambda-go/events"
 
 	"github.com/phone-otp/phone-otp/internal/admission/limit"
 	"github.com/phone-otp/phone-otp/internal/api"
 	"github.com/phone-otp/phone-otp/internal/challenge"
+	"github.com/phone-otp/phone-otp/internal/delivery"
 	"github.com/phone-otp/phone-otp/internal/otp"
 )
 

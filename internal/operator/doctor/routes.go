@@ -9,10 +9,9 @@ import (
 	"strings"
 	"time"
 
-	"github.com/phone-otp/phone-otp/internal/app"
-
 	"github.com/google/uuid"
 
+	"github.com/phone-otp/phone-otp/internal/app"
 	"github.com/phone-otp/phone-otp/internal/challenge"
 	"github.com/phone-otp/phone-otp/internal/operator/client"
 	"github.com/phone-otp/phone-otp/internal/phone"

@@ -3,10 +3,9 @@ package support
 import (
 	"context"
 
-	"github.com/phone-otp/phone-otp/internal/delivery"
-
 	"github.com/phone-otp/phone-otp/internal/admission"
 	"github.com/phone-otp/phone-otp/internal/admission/guard"
+	"github.com/phone-otp/phone-otp/internal/delivery"
 	"github.com/phone-otp/phone-otp/internal/otp"
 	"github.com/phone-otp/phone-otp/internal/phone"
 )
