@@ -57,7 +57,7 @@ func TestBadBodyNamesTheCause(t *testing.T) {
 func TestEachBadFieldGetsItsOwnDetail(t *testing.T) {
 	r := rig.New(t)
 	equal(t, "details", want(t, r.Call("send", rig.Body{"purpose": "other", "locale": 5}), badRequest).Error.Details,
-		"[{phone is required} {purpose must be one of [verify-phone-fan login-2fa verify-phone-profile 2fa-setup]} "+
+		"[{phone is required} {purpose must be one of [verify-phone-fan login-2fa verify-phone-profile 2fa-setup sign-in]} "+
 			"{locale must be a JSON string, in quotes}]")
 	equal(t, "details", want(t, r.Call("verify", rig.Body{"challengeId": "urn:uuid:" + unknown}), badRequest).Error.Details,
 		"[{code is required} {challengeId must be a UUID}]")

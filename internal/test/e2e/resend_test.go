@@ -15,6 +15,7 @@ func TestResendReplacesTheCodeAndItsAttempts(t *testing.T) {
 	equal(t, "resend", want(t, r.Resend(id), ok).Data, rig.Body{
 		"challengeId": id, "expiresAt": "2026-04-29T20:24:00.000Z", "attemptsRemaining": 5, "resendCount": 1,
 		"phoneMask": "+44 ••• ••• 3456", "resendAvailableAt": "2026-04-29T20:14:30.000Z",
+		"channel": "sms", "channels": []string{"sms"},
 	})
 	want(t, r.Verify(id, old), invalid)
 	r.Advance(9 * time.Minute)

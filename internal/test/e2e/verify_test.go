@@ -15,11 +15,13 @@ func TestWholeVerification(t *testing.T) {
 	equal(t, "send", sent.Data, rig.Body{
 		"challengeId": id, "expiresAt": "2026-04-29T20:15:00.000Z", "attemptsRemaining": 5,
 		"phone": "+905321234512", "phoneMask": "+90 ••• ••• 4512", "resendAvailableAt": "2026-04-29T20:05:30.000Z",
+		"channel": "sms", "channels": []string{"sms"},
 	})
 	equal(t, "UUID version", id[14:15], "4")
 	equal(t, "challenge", want(t, r.Challenge(id), ok).Data, rig.Body{
 		"challengeId": id, "purpose": "login-2fa", "phoneMask": "+90 ••• ••• 4512", "status": "pending",
 		"expiresAt": "2026-04-29T20:15:00.000Z", "attemptsRemaining": 5, "resendAvailableAt": "2026-04-29T20:05:30.000Z",
+		"channel": "sms", "channels": []string{"sms"},
 	})
 
 	r.Advance(20 * time.Second)
@@ -32,7 +34,7 @@ func TestWholeVerification(t *testing.T) {
 	redeemed := want(t, r.Call("consume", rig.Body{"challengeId": id, "purpose": "login-2fa", "phone": "+905321234512"}), ok)
 	equal(t, "consume", redeemed.Data, rig.Body{
 		"challengeId": id, "phone": "+905321234512", "purpose": "login-2fa", "subject": nil,
-		"verifiedAt": "2026-04-29T20:05:20.000Z", "consumedAt": "2026-04-29T20:05:21.000Z",
+		"verifiedAt": "2026-04-29T20:05:20.000Z", "consumedAt": "2026-04-29T20:05:21.000Z", "channel": "sms",
 	})
 
 	for event, line := range map[string]map[string]any{
